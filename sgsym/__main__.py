@@ -1,0 +1,3 @@
+from sgsym.cli.main import main
+
+raise SystemExit(main())

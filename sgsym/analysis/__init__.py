@@ -1,0 +1,1 @@
+"""What a filter does to noise and to signals, and which filter to choose."""

@@ -1,0 +1,64 @@
+"""Fit weights, one a window position: given as numbers, or by the name of an exactly rational taper."""
+
+from collections.abc import Callable, Iterable
+from fractions import Fraction
+from math import gcd, lcm
+from typing import TypeAlias
+
+from sgsym.core.errors import ParameterError, shown
+from sgsym.core.limits import MAX_NUMBER_BITS
+from sgsym.core.parameters import RationalLike, one_of, rational, sequence
+
+WeightsLike: TypeAlias = str | Iterable[RationalLike] | None
+
+# Each takes |2i| and m + 1, and so reaches zero one sample outside the window.
+TAPERS: dict[str, Callable[[int, int], int]] = {
+    "uniform": lambda u, edge: 1,
+    "triangular": lambda u, edge: edge - u,
+    "welch": lambda u, edge: edge**2 - u**2,
+    "biweight": lambda u, edge: (edge**2 - u**2) ** 2,
+    "tricube": lambda u, edge: (edge**3 - u**3) ** 3,
+}
+
+
+def over_common_denominator(name: str, values: Iterable[Fraction]) -> tuple[list[int], int]:
+    values = list(values)
+    denominator = 1
+    for value in values:
+        denominator = lcm(denominator, value.denominator)
+        if denominator.bit_length() > MAX_NUMBER_BITS:
+            raise ParameterError(
+                name, f"{name} need a common denominator of over {MAX_NUMBER_BITS:,} bits; round them"
+            )
+    return [value.numerator * (denominator // value.denominator) for value in values], denominator
+
+
+def integer_weights(
+    weights: object, window: int, read: Callable[[str, object], Fraction] = rational
+) -> tuple[int, ...] | None:
+    """The weights as integers in lowest terms, since only their ratios matter; None if all are equal."""
+    if weights is None:
+        return None
+    if isinstance(weights, str):
+        taper = TAPERS[one_of("weights", weights, TAPERS)]
+        integers = [taper(abs(u), window + 1) for u in range(1 - window, window, 2)]
+    else:
+        given = sequence("weights", weights)
+        if len(given) != window:
+            raise ParameterError(
+                "weights", f"weights must have one entry a sample: window is {window}, not {len(given)}"
+            )
+        values = [read("weights", value) for value in given]
+        if min(values) <= 0:
+            raise ParameterError("weights", f"weights must be positive, not {shown(min(values))}")
+        integers, _ = over_common_denominator("weights", values)
+    common = gcd(*integers)
+    return None if max(integers) == common else tuple(value // common for value in integers)
+
+
+def weights_text(weights: tuple[int, ...]) -> str:
+    """The weights as `--weights` takes them: a taper's name where one fits."""
+    for name in TAPERS:
+        if integer_weights(name, len(weights)) == weights:
+            return name
+    return ",".join(map(str, weights))

@@ -1,0 +1,1 @@
+"""From kernels to text: tables, formulas and source code."""

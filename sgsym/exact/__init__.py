@@ -1,0 +1,1 @@
+"""Exact derivations. No floats, no files, no NumPy."""

@@ -1,0 +1,1 @@
+"""Filters on arrays. Imports NumPy and the generated tables, and nothing heavier."""

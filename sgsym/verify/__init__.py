@@ -1,0 +1,1 @@
+"""Judges tables and running filters against the exact rationals."""

@@ -1,0 +1,1 @@
+"""Judges a filter by running it."""

@@ -1,0 +1,1 @@
+"""Finds coefficient tables in data files and source code, without running anything."""

@@ -1,0 +1,151 @@
+"""How strongly a row looks like a given filter, in bits: what would have to be chance if it were not."""
+
+from dataclasses import dataclass, replace
+from math import factorial, log2
+
+from sgsym.exact.kernel import Kernel, kernel
+from sgsym.verify.cells import Cell
+from sgsym.verify.compare import Comparison, Stored, compare, compare_unreversed
+from sgsym.verify.stored.layouts import Layout, unfold
+from sgsym.verify.stored.rows import Row
+from sgsym.verify.stored.shapes import rarity
+
+_MIRROR_IMAGE = 1.5  # a second half adds little: Gaussians are symmetric too
+_WRONG_ENTRY, _DROPPED_ENTRY, _REVERSED_HALVES, _APPROXIMATION = 2.0, 3.0, 5.0, 4.0
+_MOST_FOR_AN_ENTRY = 16.0
+_MOST_FOR_A_PLAIN_SHAPE = 4.0
+
+
+@dataclass(frozen=True)
+class Match:
+    """`share` is the part of the distinct nonzero entries that agree."""
+
+    row: Row
+    layout: Layout
+    stored: Stored
+    comparison: Comparison
+    halves_reversed: bool
+    bits: float
+    share: float
+
+    @property
+    def kernel(self) -> Kernel:
+        return self.comparison.kernel
+
+    @property
+    def clean(self) -> bool:
+        return self.comparison.clean and not self.halves_reversed
+
+
+def _size_bits(number: float) -> float:
+    return min(log2(2 * abs(number) + 1), _MOST_FOR_AN_ENTRY) if number else 1.0
+
+
+def _written_bits(cell: Cell) -> float:
+    return _size_bits(int(cell.digits.rstrip("0")[:6] or 0))
+
+
+def _is_plain(k: Kernel) -> bool:
+    """Constants, ramps and signed binomials are filters, but stand in all sorts of code for other reasons."""
+    n = k.numerators
+    straight = all(a - 2 * b + c == 0 for a, b, c in zip(n, n[1:], n[2:], strict=False))
+    return straight or k.deriv == k.window - 1 or sum(map(bool, n)) == 1
+
+
+def _entry_bits(comparison: Comparison, layout: Layout) -> tuple[list[float], float, float]:
+    """The bits of each distinct entry that agrees, the other credits and penalties, and the share."""
+    k, entries = comparison.kernel, comparison.stored.entries
+    inexact = comparison.stored.kind == "decimal" or comparison.approximation
+    wrong = set() if comparison.approximation else set(comparison.wrong)
+    agreeing: list[float] = []
+    rest, groups, right = 0.0, 0, 0
+    for index in range(k.window if k.offset else (k.window + 1) // 2):
+        twins = {index} if k.offset else {index, k.window - 1 - index}
+        good, cell = sorted(twins - wrong), entries[index]
+        groups += bool(k.numerators[index])
+        if good:
+            cell = entries[good[0]]
+            bits = (
+                _written_bits(cell)
+                if inexact and cell.kind != "fraction"
+                else _size_bits(k.numerators[index])
+            )
+            if k.numerators[index]:
+                agreeing.append(bits - comparison.approximation)
+                right += 1
+            else:
+                rest += bits
+            rest += _MIRROR_IMAGE * (len(good) == 2 and layout.form == "full")
+        elif not cell.text:
+            rest -= _DROPPED_ENTRY
+        elif abs(cell.approximate + comparison.expected(index)) < 0.01 * abs(cell.approximate):
+            rest += _size_bits(k.numerators[index]) / 2 - _WRONG_ENTRY
+        else:
+            rest -= _WRONG_ENTRY
+    rest -= _DROPPED_ENTRY * any(not entries[index].text for index in wrong)
+    return agreeing, rest, right / groups
+
+
+def _frame_bits(row: Row, layout: Layout, comparison: Comparison) -> float:
+    window = comparison.kernel.window
+    bits = 0.0
+    for cell in row.cells[: layout.frame.keys]:
+        if cell.approximate in (window, window // 2):
+            bits += 0.5
+        else:
+            bits -= 1.5 if cell.approximate <= 10 or cell.value == abs(comparison.scale) else 5
+    if layout.frame.norm:
+        bits -= 0.5 if abs(comparison.norm_factor) == 1 else 3
+    return bits
+
+
+def _weigh(row: Row, layout: Layout, comparison: Comparison) -> tuple[float, float]:
+    k, stored, scale = comparison.kernel, comparison.stored, abs(comparison.scale)
+    agreeing, rest, share = _entry_bits(comparison, layout)
+    factor = abs(comparison.norm_factor)
+    claimed = stored.nominal_scale(k.deriv) is not None
+    if claimed:
+        confirmed = 1 in (factor, factor * factorial(k.deriv))
+    else:
+        confirmed = any(cell.value == scale for cell in row.beside.values())
+    largest = max(agreeing, default=0.0)
+    norm_bits = 0.0
+    if confirmed and stored.kind != "decimal" and not comparison.approximation:
+        norm_bits = _size_bits(k.denominator)
+    bits = sum(agreeing) + rest
+    if not confirmed and scale != k.denominator:
+        bits -= largest - 1  # one entry went into finding the scale
+    if _is_plain(k):
+        # Only the scale tells a filter from any other ramp, and nothing tells it from a box.
+        telling = (largest if stored.kind == "decimal" and confirmed else norm_bits) * (k.degree > 0)
+        bits = min(bits, _MOST_FOR_A_PLAIN_SHAPE - 2 * _WRONG_ENTRY * (share < 1)) + 1.5 * telling * share
+        bits -= _APPROXIMATION * comparison.approximation
+    else:
+        bits += norm_bits
+    bits -= _APPROXIMATION * comparison.approximation + 2 * (comparison.scale < 0) + (factor != 1)
+    return bits + _frame_bits(row, layout, comparison) - rarity(k, layout.form), share
+
+
+def _attempt(row: Row, layout: Layout, k: Kernel, template: Stored) -> Match | None:
+    stored = unfold(row, layout, k, template)
+    if stored is None:
+        return None
+    comparison = compare(stored, k)
+    match = Match(row, layout, stored, comparison, False, *_weigh(row, layout, comparison))
+    if 2 * len(comparison.wrong) > k.window >= 5 and not k.offset and not comparison.approximation:
+        turned = compare_unreversed(stored, k)
+        bits, share = _weigh(row, layout, turned)
+        if bits - _REVERSED_HALVES > match.bits and share > match.share:
+            return Match(row, layout, stored, turned, True, bits - _REVERSED_HALVES, share)
+    return match
+
+
+def try_match(
+    row: Row, layout: Layout, k: Kernel, template: Stored, *, may_turn: bool = True
+) -> Match | None:
+    """The row read as `k`. An odd derivative that comes out negated is read the other way round."""
+    match = _attempt(row, layout, k, template)
+    if match and may_turn and k.deriv % 2 and match.comparison.scale < 0:
+        other = kernel(k.window, k.degree, k.deriv, offset=-k.offset, weights=k.weights) if k.offset else k
+        return _attempt(row, replace(layout, mirrored=not layout.mirrored), other, template) or match
+    return match
