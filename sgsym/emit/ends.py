@@ -1,7 +1,7 @@
 """The edge rule "fit" as two small tables, in place of a window × window matrix.
 
-An end window x is reduced to its moments, M_k = Σ_i projection[k][i] x_i, one for each orthogonal polynomial.
-The output that belongs to its sample j is Σ_k evaluation[j][k] M_k.
+An end window x is reduced to its moments, M_k = Σ_i projection[k][i] x_i, one for each orthogonal polynomial
+that survives the derivative. The output that belongs to its sample j is Σ_k evaluation[j][k] M_k.
 """
 
 from dataclasses import dataclass
@@ -47,4 +47,4 @@ def end_fit(
         evaluation.append(
             [gain * Fraction(f * c, denominator) for f, c in zip(factors, contents, strict=True)]
         )
-    return EndFit(projection, evaluation)
+    return EndFit(projection[deriv:], [row[deriv:] for row in evaluation])

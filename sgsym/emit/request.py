@@ -1,7 +1,7 @@
 """What a code emitter is asked for, checked once and described once."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from math import prod
@@ -17,7 +17,7 @@ from sgsym.exact.kernel import Kernel, describe
 from sgsym.exact.nd import KernelND, describe_nd, flat_numerators
 
 
-def checked_name(name: object) -> str:
+def checked_name(name: object, reserved: Collection[str] = ()) -> str:
     """A name that is safe as a file name and as the start of an identifier in every target language."""
     if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", name):
         raise ParameterError(
@@ -26,6 +26,8 @@ def checked_name(name: object) -> str:
         )
     if len(name) > MAX_NAME_LENGTH:
         raise ParameterError("name", f"name must have at most {MAX_NAME_LENGTH} characters, not {len(name)}")
+    if name in reserved:
+        raise ParameterError("name", f"name {name!r} is reserved in the target language; choose another")
     return name
 
 
@@ -99,10 +101,10 @@ class FilterRequest:
 
     @property
     def monomials(self) -> list[tuple[int, int]]:
-        """The pairs of orders, along rows and columns, that the fit of a 2-D filter holds."""
+        """For a 2-D filter, the pairs of moments along rows and columns whose products the fit holds."""
         degree, (rows, columns) = self.kernel.degree, self.axes
         return [
-            (a, b)
+            (a - rows.deriv, b - columns.deriv)
             for a in range(rows.deriv, rows.degree + 1)
             for b in range(columns.deriv, columns.degree + 1)
             if not isinstance(degree, int) or a + b <= degree

@@ -137,7 +137,8 @@ def _with_right_sign(comparison: Comparison) -> Comparison:
 def other_degree(stored: Stored, k: Kernel) -> int | None:
     """The degree whose filter the row is, without a fault."""
     for degree in range(k.deriv, min(k.window, _HIGHEST_OTHER_DEGREE + 1)):
-        if compare(stored, kernel(k.window, degree, k.deriv, offset=k.offset, weights=k.weights)).clean:
+        other = kernel(k.window, degree, k.deriv, offset=k.offset, weights=k.weights)
+        if other.numerators != k.numerators and compare(stored, other).clean:
             return degree
     return None
 

@@ -8,12 +8,12 @@ from sgsym.verify.cells import Cell
 from sgsym.verify.compare import Comparison, Stored, compare, compare_unreversed
 from sgsym.verify.stored.layouts import Layout, unfold
 from sgsym.verify.stored.rows import Row
-from sgsym.verify.stored.shapes import rarity
+from sgsym.verify.stored.shapes import is_plain, rarity
 
 _MIRROR_IMAGE = 1.5  # a second half adds little: Gaussians are symmetric too
 _WRONG_ENTRY, _DROPPED_ENTRY, _REVERSED_HALVES, _APPROXIMATION = 2.0, 3.0, 5.0, 4.0
 _MOST_FOR_AN_ENTRY = 16.0
-_MOST_FOR_A_PLAIN_SHAPE = 4.0
+MOST_FOR_A_PLAIN_SHAPE = 4.0
 
 
 @dataclass(frozen=True)
@@ -45,17 +45,20 @@ def _written_bits(cell: Cell) -> float:
     return _size_bits(int(cell.digits.rstrip("0")[:6] or 0))
 
 
-def _is_plain(k: Kernel) -> bool:
-    """Constants, ramps and signed binomials are filters, but stand in all sorts of code for other reasons."""
-    n = k.numerators
-    straight = all(a - 2 * b + c == 0 for a, b, c in zip(n, n[1:], n[2:], strict=False))
-    return straight or k.deriv == k.window - 1 or sum(map(bool, n)) == 1
+def _agreement_bits(comparison: Comparison, index: int) -> float:
+    k, cell = comparison.kernel, comparison.stored.entries[index]
+    exact = _size_bits(k.numerators[index])
+    if cell.kind == "fraction" or not (comparison.stored.kind == "decimal" or comparison.approximation):
+        return exact
+    # 0.30000000000000004 says no more than 3/10, and an entry lost beside a huge one says nothing.
+    c = k.coefficients[index]
+    close = abs(cell.value - comparison.expected(index)) <= abs(cell.value) / 2
+    return close * min(_written_bits(cell), _size_bits(c.numerator) + log2(c.denominator))
 
 
 def _entry_bits(comparison: Comparison, layout: Layout) -> tuple[list[float], float, float]:
     """The bits of each distinct entry that agrees, the other credits and penalties, and the share."""
     k, entries = comparison.kernel, comparison.stored.entries
-    inexact = comparison.stored.kind == "decimal" or comparison.approximation
     wrong = set() if comparison.approximation else set(comparison.wrong)
     agreeing: list[float] = []
     rest, groups, right = 0.0, 0, 0
@@ -64,12 +67,7 @@ def _entry_bits(comparison: Comparison, layout: Layout) -> tuple[list[float], fl
         good, cell = sorted(twins - wrong), entries[index]
         groups += bool(k.numerators[index])
         if good:
-            cell = entries[good[0]]
-            bits = (
-                _written_bits(cell)
-                if inexact and cell.kind != "fraction"
-                else _size_bits(k.numerators[index])
-            )
+            bits = _agreement_bits(comparison, good[0])
             if k.numerators[index]:
                 agreeing.append(bits - comparison.approximation)
                 right += 1
@@ -115,10 +113,12 @@ def _weigh(row: Row, layout: Layout, comparison: Comparison) -> tuple[float, flo
     bits = sum(agreeing) + rest
     if not confirmed and scale != k.denominator:
         bits -= largest - 1  # one entry went into finding the scale
-    if _is_plain(k):
-        # Only the scale tells a filter from any other ramp, and nothing tells it from a box.
-        telling = (largest if stored.kind == "decimal" and confirmed else norm_bits) * (k.degree > 0)
-        bits = min(bits, _MOST_FOR_A_PLAIN_SHAPE - 2 * _WRONG_ENTRY * (share < 1)) + 1.5 * telling * share
+    if is_plain(k):
+        # Only the scale tells a filter from any other ramp, and only a stored norm from a box.
+        telling = largest if stored.kind == "decimal" and confirmed else norm_bits
+        telling = min(telling, log2(k.denominator) + 1)
+        telling *= k.degree > 0 or layout.frame.norm is not None
+        bits = min(bits, MOST_FOR_A_PLAIN_SHAPE - 2 * _WRONG_ENTRY * (share < 1)) + 1.5 * telling * share
         bits -= _APPROXIMATION * comparison.approximation
     else:
         bits += norm_bits
@@ -126,26 +126,28 @@ def _weigh(row: Row, layout: Layout, comparison: Comparison) -> tuple[float, flo
     return bits + _frame_bits(row, layout, comparison) - rarity(k, layout.form), share
 
 
-def _attempt(row: Row, layout: Layout, k: Kernel, template: Stored) -> Match | None:
+def _attempt(row: Row, layout: Layout, k: Kernel, template: Stored, reversed_halves: bool) -> Match | None:
     stored = unfold(row, layout, k, template)
     if stored is None:
         return None
     comparison = compare(stored, k)
     match = Match(row, layout, stored, comparison, False, *_weigh(row, layout, comparison))
-    if 2 * len(comparison.wrong) > k.window >= 5 and not k.offset and not comparison.approximation:
+    mostly_wrong = 2 * len(comparison.wrong) > k.window >= 5 and not comparison.approximation
+    if not k.offset and (mostly_wrong or (reversed_halves and comparison.wrong)):
         turned = compare_unreversed(stored, k)
         bits, share = _weigh(row, layout, turned)
-        if bits - _REVERSED_HALVES > match.bits and share > match.share:
+        if share > match.share and (reversed_halves or bits - _REVERSED_HALVES > match.bits):
             return Match(row, layout, stored, turned, True, bits - _REVERSED_HALVES, share)
     return match
 
 
 def try_match(
-    row: Row, layout: Layout, k: Kernel, template: Stored, *, may_turn: bool = True
+    row: Row, layout: Layout, k: Kernel, template: Stored, *, may_turn: bool = True, reversed_halves: bool = False
 ) -> Match | None:
     """The row read as `k`. An odd derivative that comes out negated is read the other way round."""
-    match = _attempt(row, layout, k, template)
+    match = _attempt(row, layout, k, template, reversed_halves)
     if match and may_turn and k.deriv % 2 and match.comparison.scale < 0:
         other = kernel(k.window, k.degree, k.deriv, offset=-k.offset, weights=k.weights) if k.offset else k
-        return _attempt(row, replace(layout, mirrored=not layout.mirrored), other, template) or match
+        turned = replace(layout, mirrored=not layout.mirrored)
+        return _attempt(row, turned, other, template, reversed_halves) or match
     return match

@@ -56,6 +56,15 @@ def _is_number(field: str) -> bool:
     )
 
 
+def _belongs_to_table(line: _Line) -> bool:
+    filled = [field for field in line.fields if field]
+    words = [field for field in filled if not _is_number(field)]
+    if not filled or any(word.count(" ") > 2 or ":" in word[:-1] for word in words):
+        return False
+    labels = sum(label_of(word) is not None for word in words[:8])
+    return 2 * len(words) <= len(filled) or 2 * labels >= len(words) or (labels > 0 and line.spans is None)
+
+
 def _blocks(text: str) -> Iterator[tuple[str, list[_Line]]]:
     """Each run of lines that hold mostly numbers, with the text before it."""
     title: list[str] = []
@@ -68,20 +77,7 @@ def _blocks(text: str) -> Iterator[tuple[str, list[_Line]]]:
         if (raw.strip() and not cleaned.strip()) or _RULE.fullmatch(cleaned.strip()):
             continue
         line = _split(cleaned, number)
-        filled = [field for field in line.fields if field]
-        numbers = sum(map(_is_number, filled))
-        labels = len(filled) > 1 and sum(label_of(field) is not None for field in filled[:8])
-        prose = cleaned.lstrip().startswith(("#", "%"))
-        if (
-            filled
-            and not prose
-            and (
-                2 * numbers >= len(filled)
-                or labels > 1
-                or (labels and len(filled) == 2 + numbers)
-                or (labels and not lines and line.spans is None)
-            )
-        ):
+        if not cleaned.lstrip().startswith(("#", "%")) and _belongs_to_table(line):
             lines.append(line)
             continue
         if lines:
@@ -150,7 +146,7 @@ def _stated(labels: dict[str, str]) -> Stated:
 _Entry = tuple[str, Cell | None]
 
 
-def _labelled(grid: list[list[_Entry]], context: Context, title: dict[str, str]) -> list[Row]:
+def _labelled(grid: list[list[_Entry]], context: Context, title: dict[str, str], top: int) -> list[Row]:
     """The filters in the columns of a grid whose first column holds labels and places."""
     labels = {name: row for row in grid if (name := label_of(row[0][0]))}
     body = [row for row in grid if not label_of(row[0][0])]
@@ -175,7 +171,7 @@ def _labelled(grid: list[list[_Entry]], context: Context, title: dict[str, str])
             cells = [row[column][1] or blank(row[0][1].line if row[0][1] else 0) for row in places]
         if cells:
             norm = labels["norm"][column][1] if "norm" in labels else None
-            rows.append(Row(cells, context, context, norm, stated=stated))
+            rows.append(Row(cells, context, context, norm, stated=stated, table_line=top))
     return rows
 
 
@@ -194,14 +190,14 @@ def read_grids(text: str) -> list[Row]:
             nothing: _Entry = ("", None)
             turned = [list(column) for column in zip_longest(*grid, fillvalue=nothing)]
             padded = turned if across else [list(row) for row in zip(*turned, strict=True)]
-            rows += _labelled(padded, context, dict(_IN_TITLE.findall(title)))
+            rows += _labelled(padded, context, dict(_IN_TITLE.findall(title)), lines[0].number)
             continue
         numbers = [[cell for _, cell in row] for row in grid]
         plain = [[cell for cell in row if cell] for row in numbers]
         if len(plain) > 1 and is_index(plain[0]) and len(plain[0]) >= max(map(len, plain)) - 2:
             del plain[0]
-        rows += [Row(cells, context, context) for cells in plain if len(cells) > 1]
+        wrapped = Row([cell for cells in plain for cell in cells], ("wrapped", context), context)
+        rows += [Row(cells, context, context, whole=wrapped) for cells in plain if len(cells) > 1]
         if len(lines) > 1:
-            rows += columns(numbers, context, context)
-            rows.append(Row([cell for cells in plain for cell in cells], ("wrapped", context), context))
+            rows += [*columns(numbers, context, context), wrapped]
     return [row for row in rows if row.cells]

@@ -10,11 +10,11 @@ from sgsym.core.errors import ParameterError
 from sgsym.exact.kernel import Kernel, kernel
 from sgsym.verify.cells import Cell
 from sgsym.verify.compare import Stored
-from sgsym.verify.stored.evidence import Match, try_match
+from sgsym.verify.stored.evidence import MOST_FOR_A_PLAIN_SHAPE, Match, try_match
 from sgsym.verify.stored.layouts import FORMS, Frame, Layout, frames, unframe, unpadded
-from sgsym.verify.stored.neighbours import consult_neighbours
+from sgsym.verify.stored.neighbours import consult_neighbours, in_one_form
 from sgsym.verify.stored.rows import MAX_FOUND_WINDOW, Row, Stated
-from sgsym.verify.stored.shapes import HIGHEST_DERIV, propose
+from sgsym.verify.stored.shapes import HIGHEST_DERIV, is_idle_ramp, propose
 
 # The bits of evidence that a (clean, faulty) row needs, by where the filter is named.
 _NAMED_BESIDE, _NAMED_IN_FILE, _NAMED_NOWHERE = (3.0, 6.0), (6.0, 8.0), (11.0, 12.0)
@@ -109,7 +109,9 @@ class _Bar:
             return match.bits >= clean
         if all(cell.approximate >= 0 for cell in match.row.cells) and min(match.kernel.numerators) < 0:
             # Gaussian and binomial kernels are often stored right beside these filters.
-            faulty = max(faulty, _NAMED_NOWHERE[1]) if match.share < 1 else faulty
+            comparison, entries = match.comparison, match.comparison.stored.entries
+            if any(abs(entries[n].value / (comparison.expected(n) or 1) + 1) > 0.01 for n in comparison.wrong):
+                return match.bits >= max(faulty, _NAMED_NOWHERE[1]) and match.share > 0.6
         return match.bits >= faulty and match.share >= 0.5
 
 
@@ -120,10 +122,13 @@ def _by_numbers(rows: Sequence[Row], search: Search) -> dict[Row, Match]:
     owners: list[tuple[Row, list[Frame]]] = []
     for row in rows:
         sharing: dict[tuple[Cell, Cell], list[Frame]] = {}
-        floor = bar.needed(row)[1] - 6
+        clean, faulty = bar.needed(row)
+        floor, plain_will_do = faulty - 6, clean <= MOST_FOR_A_PLAIN_SHAPE and row.whole is None
         for frame in frames(row):
-            core = unpadded(unframe(row, frame)[1])
-            if len(core) > 1:
+            norm, body = unframe(row, frame)
+            core = unpadded(body)
+            norms = [cell.approximate for cell in ([norm] if norm else row.beside.values())]
+            if len(core) > 1 and (plain_will_do or not is_idle_ramp(core, [1.0, *norms])):
                 if (core[0], core[-1]) not in sharing:
                     runs.append(core)
                     floors.append(floor)
@@ -144,7 +149,7 @@ def _by_numbers(rows: Sequence[Row], search: Search) -> dict[Row, Match]:
 
 
 def _once_each(blocks: Iterable[list[Match]]) -> list[Match]:
-    """The same cells may have been read as a row, a line and a column: the best reading keeps them."""
+    """The same cells may have been read as a row, as lines and as columns: the best reading keeps them."""
     taken: set[Cell] = set()
     kept = []
     for matches in sorted(blocks, key=lambda matches: -sum(max(match.bits, 1) for match in matches)):
@@ -155,21 +160,32 @@ def _once_each(blocks: Iterable[list[Match]]) -> list[Match]:
     return kept
 
 
-def identify(rows: Sequence[Row], search: Search) -> list[Match]:
-    matches = {row: match for row in rows if (match := _labelled(row, search))}
-    longest = max(MAX_FOUND_WINDOW, search.pinned.window or 0) + 8
-    open_rows = [row for row in rows if row not in matches and len(row.cells) <= longest]
-    matches |= _by_numbers(open_rows, search)
+def _by_blocks(rows: Sequence[Row], matches: dict[Row, Match], search: Search) -> list[Match]:
     blocks: dict[Hashable, list[Row]] = defaultdict(list)
     for row in rows:
-        blocks[row.block].append(row)
-    found = []
-    for block in blocks.values():
-        if any(row in matches for row in block):
-            settled = [matches.get(row) for row in block]
-            found.append(consult_neighbours(block, settled, search.template, certain=_LABELLED))
+        # The two halves of a wrapped row would each pass for a half table.
+        if row.whole not in matches or matches[row.whole].share < 0.7:
+            blocks[row.block].append(row)
+    return _once_each(
+        consult_neighbours(block, [matches.get(row) for row in block], search.template, certain=_LABELLED)
+        for block in blocks.values()
+        if any(row in matches for row in block)
+    )
+
+
+def identify(rows: Sequence[Row], search: Search) -> list[Match]:
+    """One match for each filter that the rows hold, in reading order."""
+    labelled = {row: match for row in rows if (match := _labelled(row, search))}
+    longest = max(MAX_FOUND_WINDOW, search.pinned.window or 0) + 8
+    open_rows = [row for row in rows if row not in labelled and len(row.cells) <= longest]
+    recognised = _by_numbers(open_rows, search)
+    if len(recognised) > 1 and not search.file_names_the_filter:
+        # Filters in a file say as much as their name would.
+        recognised = _by_numbers(open_rows, replace(search, file_names_the_filter=True))
+    found = in_one_form(_by_blocks(rows, labelled | recognised, search), search.template)
     if not found and len(open_rows) == 1 and search.pinned.window:
         # The user has said what the file's only row is meant to be.
         only = _best(_as_stated(open_rows[0], search.pinned, search, frames(open_rows[0])))
-        found = [[only]] if only else []
-    return _once_each(found)
+        found = [only] if only else []
+    order = {row: position for position, row in enumerate(rows)}
+    return sorted(found, key=lambda match: (match.row.table_line or match.row.line, order[match.row]))

@@ -10,11 +10,11 @@ from math import hypot
 from sgsym.exact.kernel import Kernel, kernel
 from sgsym.verify.compare import Stored
 from sgsym.verify.stored.evidence import Match, try_match
-from sgsym.verify.stored.layouts import Layout, unframe, unpadded
+from sgsym.verify.stored.layouts import Form, Layout, unframe, unpadded
 from sgsym.verify.stored.rows import MAX_FOUND_WINDOW, Row
 
 _REACH = 4
-_SAME_FRAME, _SAME_FORM, _SAME_FAMILY, _IN_STEP = 4.0, 2.0, 5.0, 4.0
+_SAME_FRAME, _SAME_FORM, _SAME_FAMILY, _IN_STEP = 8.0, 2.0, 5.0, 4.0
 _ALIKE = 0.95
 
 _Family = tuple[int, int, Fraction]
@@ -65,6 +65,8 @@ def _credible(match: Match, steps: Counter[int]) -> bool:
     stored_negative = any(cell.approximate < 0 for cell in match.stored.entries)
     if min(match.kernel.numerators) < 0 and not stored_negative and match.share < 0.6:
         return False
+    if not match.comparison.approximation and sum(map(bool, match.kernel.numerators)) == 1:
+        return match.clean and in_step > 0
     if match.clean:
         return match.bits >= 3 or in_step > 0
     if in_step:
@@ -88,7 +90,7 @@ def consult_neighbours(
     settled = list(matches)
     votes: Counter[Layout] = Counter()
     for match in filter(None, matches):
-        votes[replace(match.layout, mirrored=False)] += 1 + match.clean
+        votes[replace(match.layout, mirrored=False)] += 1 + 3 * (match.clean and not match.layout.frame.keys)
     usual = votes.most_common(1)[0][0]
     for position in [*range(len(rows)), *reversed(range(len(rows)))] if len(rows) > 1 else ():
         row, own = rows[position], settled[position]
@@ -98,13 +100,8 @@ def consult_neighbours(
             continue
         steps = _windows_in_step(position, settled)
         families = {_family(guide.kernel) for guide in guides}
-        layouts = {(guide.layout.frame, guide.layout.form) for guide in guides} & {(usual.frame, usual.form)}
-        if (
-            own
-            and own.clean
-            and _family(own.kernel) in families
-            and (own.layout.frame, own.layout.form) in layouts
-        ):
+        conforms = own and (own.layout.frame, own.layout.form) == (usual.frame, usual.form)
+        if own and own.clean and conforms and _family(own.kernel) in families:
             continue
         candidates = [own] if own else []
         for guide in guides:
@@ -116,3 +113,18 @@ def consult_neighbours(
         standing = partial(_standing, usual=usual, families=families, steps=steps)
         settled[position] = max(candidates, key=standing, default=None)
     return [match for match in settled if match]
+
+
+def in_one_form(matches: Sequence[Match], template: Stored) -> list[Match]:
+    """A half that runs against most others in its file, in the same frame, has been stored reversed."""
+    votes = Counter((match.layout.frame, match.layout.form) for match in matches)
+
+    def conforming(match: Match) -> Match:
+        frame, form = match.layout.frame, match.layout.form
+        other: Form = "from the edge" if form == "from the centre" else "from the centre"
+        if form == "full" or frame.norm is None or votes[frame, other] < 2 * votes[frame, form]:
+            return match
+        turned = try_match(match.row, Layout(frame, other), match.kernel, template, reversed_halves=True)
+        return turned if turned and turned.share >= match.share else match
+
+    return list(map(conforming, matches))

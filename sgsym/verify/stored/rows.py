@@ -90,6 +90,8 @@ class Row:
     norm: Cell | None = None
     beside: dict[Hashable, Cell] = field(default_factory=dict)
     stated: Stated = Stated()
+    table_line: int | None = None  # for a column, the line where its table begins
+    whole: "Row | None" = None  # the longer run that this one was cut from
 
     @property
     def line(self) -> int:
@@ -121,4 +123,5 @@ def columns(lines: Iterable[Sequence[Cell | None]], block: Hashable, context: Co
                 column.append(cell)
     if len(found) > 1 and is_index(found[0]):
         del found[0]
-    return [Row(cells, ("columns", block), context) for cells in found if len(cells) > 2]
+    top = min((cells[0].line for cells in found if cells), default=0)
+    return [Row(cells, ("columns", block), context, table_line=top) for cells in found if len(cells) > 2]

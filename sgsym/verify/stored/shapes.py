@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
+from itertools import pairwise
+from statistics import median_low
 
 import numpy as np
 from numpy.typing import NDArray
@@ -42,6 +44,13 @@ def rarity(k: Kernel, form: Form) -> float:
     )
 
 
+def is_plain(k: Kernel) -> bool:
+    """Constants, ramps and signed binomials are filters, but stand in all sorts of code for other reasons."""
+    n = k.numerators
+    straight = all(a - 2 * b + c == 0 for a, b, c in zip(n, n[1:], n[2:], strict=False))
+    return straight or k.deriv == k.window - 1 or sum(map(bool, n)) == 1
+
+
 @lru_cache(maxsize=256)
 def _kernels(window: int, off_centre: bool) -> list[Kernel]:
     if off_centre:
@@ -71,7 +80,7 @@ def _stored_forms(length: int) -> Iterator[tuple[Shape, list[int]]]:
             indices = Layout(Frame(), form).indices(window)
             for k in _kernels(window, False) + (_kernels(window, True) if form == "full" else []):
                 orders = [k.numerators]
-                if form == "full" and window % 2 and not k.offset and 2 < k.degree <= 6:
+                if form == "full" and window % 2 and not k.offset and 1 < k.degree <= 6:
                     orders.append(halves_reversed(k.numerators, k.deriv))
                 for numerators in orders:
                     stored = [numerators[index] for index in indices]
@@ -92,6 +101,7 @@ class _Catalogue:
             numerators / [float(shape.kernel.denominator) for shape in self.shapes]
         )
         self.rarity = np.array([rarity(shape.kernel, shape.form) for shape in self.shapes], dtype=np.float32)
+        self.straight = np.array([is_plain(s.kernel) and s.kernel.degree < 2 for s in self.shapes], dtype=bool)
         self.centred = np.array([not shape.kernel.offset for shape in self.shapes], dtype=bool)
 
 
@@ -110,7 +120,8 @@ def _agreement(values: Floats, slack: Floats, bits: Floats, tables: Sequence[Flo
         agree |= np.abs(values[:, :, None] - table) <= slack[:, :, None]
     weights = np.stack([bits, np.ones_like(bits)], axis=1)
     totals = weights @ agree.astype(np.float32)
-    return np.where(totals[:, 1] >= least * values.shape[1], totals[:, 0], np.float32(0))
+    comparable = np.isfinite(values).sum(axis=1, keepdims=True)
+    return np.where(totals[:, 1] >= least * comparable, totals[:, 0], np.float32(0))
 
 
 def _unit(cell: Cell) -> float:
@@ -141,16 +152,37 @@ def _scores(runs: Sequence[Sequence[Cell]], decimal: bool, catalogue: _Catalogue
     )
     steps, table = np.diff(logarithms), aligned(np.diff(catalogue.numerators, axis=0))
     loose = rounding[:, 1:] + rounding[:, :-1]
-    ratios = _agreement(steps, loose, np.maximum(-np.log2(loose), 0), table, 0.7)
+    most = np.where(np.abs(steps) <= loose, np.float32(1.5), np.float32(np.inf))  # equal neighbours are common
+    ratios = _agreement(steps, loose, np.clip(-np.log2(loose), 0, most), table, 0.7)
     np.maximum(best, ratios, out=best)
     if not decimal:
-        pair_bits = np.minimum(bits[:, 1:], bits[:, :-1])
+        pair_bits = np.minimum(np.minimum(bits[:, 1:], bits[:, :-1]), most)
         np.maximum(
             best, _agreement(steps, 2 * exact[:, 1:], pair_bits, table, 0.6 if dropped else 0.33), out=best
         )
     scores = np.full((len(runs), len(catalogue.shapes)), -np.inf, dtype=np.float32)
     scores[:, columns] = np.where(best > 0, best - catalogue.rarity[columns] - 4 * dropped, -np.inf)
+    # Repeated values agree with a constant's ratios, and say nothing unless the whole run is straight.
+    slack = 2 * np.median(units, axis=1, keepdims=True) if decimal else 0
+    bent = (np.abs(np.diff(values, 2)) > slack).sum(axis=1) > 0.6 * values.shape[1]
+    mixed = (np.diff(np.sign(values)) != 0).sum(axis=1) > 3
+    scores[np.ix_(bent | mixed, catalogue.straight)] = -np.inf
     return scores
+
+
+def is_idle_ramp(run: Sequence[Cell], norms: Sequence[float]) -> bool:
+    """Whether the run is mostly constant or linear, at a scale that none of `norms` makes a filter of.
+
+    Such runs are everywhere, and agree with the simplest filters at length.
+    """
+    values = [cell.approximate for cell in run]
+    count = len(values)
+    steps = [after - before for before, after in pairwise(values)]
+    if count < 3 or 2 * sum(abs(b - a) <= 1e-9 * abs(a) for a, b in pairwise(steps)) < count - 2:
+        return False
+    total, slope = sum(values), abs(median_low(steps))
+    gains = [total, 2 * total - values[0], *(slope * m * (m * m - 1) / 12 for m in (count, 2 * count + 1))]
+    return not any(abs(gain - norm) <= 0.15 * norm for gain in gains for norm in norms)
 
 
 def _could_be_polynomial(run: Sequence[Cell]) -> bool:

@@ -12,6 +12,7 @@ from sgsym.verify.stored.tokens import Dialect, number_text, tokens
 
 _LOOK_BACK, _LOOK_AHEAD = 600, 160
 _LEVELS = 3  # how far a divisor or a key reaches into nested brackets
+_MOST_KEYS = 4  # so few numbers beside an inner array describe it, as in {5, 35, {...}}
 _LONGEST_FLAT_TABLE = 1500
 _NORM_NAME = re.compile(r"norm(?!al(?!i[sz]))|denom|divis|(?<![a-z])div(?![a-z])", re.IGNORECASE)
 _ROW_KEY = re.compile(r"numerators|coef|printed|taps|kernel", re.IGNORECASE)
@@ -154,6 +155,7 @@ class _Scanner:
         items = group.items
         own: list[Row] = []
         loose: list[Cell] = []
+        by_number: list[Cell] = []  # the values of {5: 35, 7: 21}
         keyed: dict[str, Cell] = {}
         inner = [item for item in items if isinstance(item, _Group) and item.rows]
         for start, stop, cells in self._runs(group):
@@ -162,10 +164,14 @@ class _Scanner:
                 keyed[label] = cells[0]
             elif len(cells) == 1 and self._claim_scalar(items, start, stop, cells[0]):
                 continue
-            if len(cells) <= 4:
+            if len(cells) == 1 and before[-1:] == [":"] and start > 1 and isinstance(items[start - 2], Cell):
+                by_number += cells
+            if len(cells) <= _MOST_KEYS:
                 loose += cells
-            if len(cells) > 1:
+            if len(cells) > (_MOST_KEYS if inner and group.opener else 1):
                 own.append(Row(cells, group, self._run_context(group, before)))
+        if len(by_number) > 1:
+            own.append(Row(by_number, group, group.context))
         if own and any(_SINGLE_TYPE.search(context.text[-120:]) for context in group.context.outwards()):
             for row in own:
                 for cell in row.cells:
@@ -237,21 +243,20 @@ class _Scanner:
         """A flat array may hold a whole table: one row a line, or rows of any equal length."""
         lines = [list(cells) for _, cells in groupby(row.cells, key=lambda cell: cell.line)]
         if len(lines) > 1:
-            self.views += [Row(cells, ("lines", row), row.context) for cells in lines if len(cells) > 1]
+            self.views += [Row(cells, ("lines", row), row.context, whole=row) for cells in lines if len(cells) > 1]
             self.views += columns(lines, row, row.context)
         count = len(row.cells)
         if count <= _LONGEST_FLAT_TABLE and row.context.names_the_filter:
+            unnamed = Context("")  # so many cuts are tried that each needs full evidence
             for length in range(3, count // 2 + 1):
                 if count % length == 0 and {length} != set(map(len, lines)):
                     parts = in_parts(row.cells, length)
-                    self.views += [Row(list(part), (length, row), row.context) for part in parts]
+                    self.views += [Row(list(part), (length, row), unnamed, whole=row) for part in parts]
 
 
 def _only_row(group: _Group) -> Row | None:
-    """The group's one row. A short run of keys, as in `{2, 5, 5, {...}}`, does not count."""
-    rows = [row for row in group.rows if row.block is not group or group.own_run]
-    stated = [row for row in rows if row.stated.degree is not None]
-    rows = stated or rows
+    """The group's one row, or its one labelled row."""
+    rows = [row for row in group.rows if row.stated.degree is not None] or group.rows
     return rows[0] if len(rows) == 1 else None
 
 

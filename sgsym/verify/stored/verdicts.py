@@ -62,7 +62,10 @@ def _wanted(matches: Sequence[Match], search: Search) -> list[Match]:
     present = {(match.kernel.deriv, match.row.block) for match in fitting}
     covered = {(match.kernel.window, match.kernel.deriv) for match in fitting}
     others = [m for m in kept if (m.kernel.window, m.kernel.deriv) not in covered]
-    return fitting + [m for m in others if not fitting or (m.kernel.deriv, m.row.block) in present]
+    rows = {m.row for m in fitting} | {
+        m.row for m in others if not fitting or (m.kernel.deriv, m.row.block) in present
+    }
+    return [match for match in kept if match.row in rows]
 
 
 def _stated_degrees(matches: Sequence[Match], search: Search) -> list[set[int]]:
@@ -134,7 +137,6 @@ def _finding(
 
 def verdicts(matches: Sequence[Match], search: Search, without_factorial: bool) -> list[dict[str, Any]]:
     matches = _wanted([_in_order(match, search) for match in matches], search)
-    matches.sort(key=lambda match: match.row.line)
     turned: dict[Hashable, list[bool]] = defaultdict(list)
     for match in matches:
         turned[match.row.block].append(match.halves_reversed)
