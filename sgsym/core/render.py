@@ -22,11 +22,15 @@ _COMMENTS = {
 _WIDTH = 100
 
 
-def wrapped(pieces: Iterable[object], indent: int, separator: str = " ", margin: str = "") -> str:
-    """`pieces` joined into lines that start at column `indent`; the template indents the first itself."""
+def wrapped(pieces: Iterable[object], indent: int, separator: str = " ", margin: str = "", first: int = 0) -> str:
+    """`pieces` joined into lines that start at column `indent`, after `margin`.
+
+    The template places the first line itself, at column `first` if that is further on.
+    """
     lines: list[str] = []
     for piece in map(str, pieces):
-        if lines and indent + len(lines[-1]) + len(separator) + len(piece) < _WIDTH:
+        start = max(indent, first) if len(lines) == 1 else indent
+        if lines and start + len(lines[-1]) + len(separator) + len(piece) < _WIDTH:
             lines[-1] += separator + piece
         else:
             lines.append(piece)

@@ -35,16 +35,26 @@ def fold(coefficients: Sequence[Fraction | int]) -> list[Term]:
 
 
 def sum_pieces(
-    terms: Sequence[Term], constant: Callable[[Fraction], str], sample: Callable[[int], str]
+    terms: Sequence[Term],
+    constant: Callable[[Fraction], str],
+    sample: Callable[[int], str],
+    *,
+    bracket: bool = False,
+    leading: bool = True,
 ) -> list[str]:
-    """The sum in infix notation, one piece a term, as in ["-3 * (x[0] + x[4])", "+ 17 * x[2]"]."""
+    """The sum in infix notation, one piece a term, as in ["-3 * (x[0] + x[4])", "+ 17 * x[2]"].
+
+    `bracket` puts each product in brackets; unless `leading`, the first piece has a sign like the others.
+    """
     pieces: list[str] = []
     for factor, added, subtracted in terms:
-        operand = " + ".join(map(sample, added or subtracted))
+        text = " + ".join(map(sample, added or subtracted))
         if added:
-            operand += "".join(f" - {sample(index)}" for index in subtracted)
+            text += "".join(f" - {sample(index)}" for index in subtracted)
         if len(added) + len(subtracted) > 1:
-            operand = f"({operand})"
-        sign = ("+ " if added else "- ") if pieces else ("" if added else "-")
-        pieces.append(f"{sign}{operand}" if factor == 1 else f"{sign}{constant(factor)} * {operand}")
+            text = f"({text})"
+        if factor != 1:
+            text = f"({constant(factor)} * {text})" if bracket else f"{constant(factor)} * {text}"
+        sign = ("" if added else "-") if leading and not pieces else ("+ " if added else "- ")
+        pieces.append(sign + text)
     return pieces
