@@ -7,6 +7,7 @@ from typing import Generic, TypeVar
 from sgsym.core.errors import ParameterError
 
 BLOCK = 8
+PAIRED_BLOCK = 4
 _LONGEST_WINDOW = 255  # the code grows by BLOCK statements a tap
 
 Work = TypeVar("Work")
@@ -39,3 +40,17 @@ def plan_block(steps: Iterable[tuple[Sequence[int], int, Work]]) -> Block[Work]:
         planned.append((sorted(set(samples) - loaded), output, work))
         loaded.update(samples)
     return Block(planned)
+
+
+def plan_pairs(numerators: Sequence[int]) -> Block[tuple[int, str]]:
+    """For a dual 16-bit multiply-add: each work is a pair's first sample, and its two factors in one word."""
+    window = len(numerators)
+    pairs = [(start, numerators[start], numerators[start + 1]) for start in range(0, window - 1, 2)]
+    # Padding an odd window at its end would read past the data.
+    pairs += [(window - 2, 0, numerators[-1])] * (window % 2)
+    block = plan_block(
+        ([start + output], output, (start + output, f"0x{high & 0xFFFF:04X}{low & 0xFFFF:04X}u"))
+        for start, low, high in pairs
+        for output in range(PAIRED_BLOCK)
+    )
+    return Block(block.steps, PAIRED_BLOCK)

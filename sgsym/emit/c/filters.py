@@ -4,7 +4,6 @@
 """
 
 from collections.abc import Sequence
-from typing import Any
 
 from sgsym.core.errors import ParameterError
 from sgsym.core.parameters import RationalLike, one_of, sequence, whole_number
@@ -12,13 +11,12 @@ from sgsym.core.render import render
 from sgsym.emit.c.integers import IntegerPlan, plan_integers
 from sgsym.emit.c.reals import RealPlan, plan_reals
 from sgsym.emit.c.self_test import integer_self_test, real_self_test
+from sgsym.emit.c.streams import plan_stream
 from sgsym.emit.c.targets import FLOAT_TYPES, INTEGER_TYPES, RESERVED_NAMES, SCHEMES, TARGETS, IntegerType
 from sgsym.emit.c.words import WORD_TYPES, Interval
 from sgsym.emit.request import FilterRequest, checked_name, filter_request
 from sgsym.exact.kernel import Kernel
 from sgsym.exact.nd import KernelND
-
-_LONGEST_SHIFT_REGISTER = 7  # beyond it, moving the samples costs more than indexing a ring
 
 
 def _inputs(input_range: Sequence[int] | None, sample: IntegerType, request: FilterRequest) -> Interval:
@@ -29,21 +27,6 @@ def _inputs(input_range: Sequence[int] | None, sample: IntegerType, request: Fil
     if request.edges == "constant":
         whole_number("cval", request.cval, least=ends[0], most=ends[1])
     return Interval(*ends)
-
-
-def _stream(window: int, sample_bytes: int, plan: IntegerPlan | RealPlan) -> dict[str, Any]:
-    """How _push holds its samples, and an upper bound on the size of its state."""
-    words = [max(stage.word, 32) // 8 for stage in getattr(plan, "stages", ()) if plan.stream_scheme == "moments"]
-    kind = "moments" if words else "shift" if window <= _LONGEST_SHIFT_REGISTER else "ring"
-    length, index_bytes = window * (2 if kind == "ring" else 1), 1 + (window > 255)
-    alignment = max([sample_bytes, *words])
-    size = sum(words) + max(2 * index_bytes, sample_bytes) + length * sample_bytes
-    return {
-        "kind": kind,
-        "length": length,
-        "index_type": f"uint{8 * index_bytes}_t",
-        "bytes": -(-size // alignment) * alignment,
-    }
 
 
 def emit_c(
@@ -114,7 +97,7 @@ def emit_c(
         "plan": plan,
         "integer": isinstance(plan, IntegerPlan),
         "words": WORD_TYPES,
-        "stream": _stream(request.axes[0].window, sample_bytes, plan),
+        "stream": plan_stream(request.axes[0].window, sample_bytes, plan, machine),
         "sample_bytes": sample_bytes,
         "vectors": vectors,
     }

@@ -78,7 +78,7 @@ def _levels(numerators: Sequence[int], inputs: Interval, rounding: Rounding) -> 
             content = gcd(*weights.values()) if values.span >> 32 else 1
             values = Interval(values.low // content, values.high // content)
             word = word_for(values.span) or 64
-            bias = -values.low if word == 32 else 0
+            bias = values.signed_bias if word == 32 else 0
         reduced = {r: weight // content for r, weight in weights.items()}
         levels.append(_Level(reduced, content, word, bias, values.shifted(bias)))
 
@@ -104,5 +104,5 @@ def plan_moments(
             constant = -below.content * below.bias
         step = weighted_sum(constant, factors, operands, level.word, f"part{index}_")
         filling = weighted_sum(constant, factors[:-1], operands[:-1], level.word, f"part{index}_")
-        stages.append(Stage(index, level.word, level.bias, step, filling))
+        stages.append(Stage(index, level.word, level.bias % 2**level.word, step, filling))
     return stages[::2] + stages[1::2]

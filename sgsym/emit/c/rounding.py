@@ -53,6 +53,11 @@ def plan_rounding(sums: Interval, divisor: int, output: IntegerType, target: Tar
     # Flooring sends a tie upwards, so a negative sum is lowered by one first. An odd divisor has no ties.
     breaks_ties = divisor % 2 == 0 and sums.low < 0
     lift = max(-((sums.low - breaks_ties + divisor // 2) // divisor), 0)
+    # A lift of eight significant bits fits an instruction's immediate field.
+    spare = max(lift.bit_length() - 8, 0)
+    rounder = -(-lift >> spare) << spare
+    if (sums.high + (rounder + 1) * divisor).bit_length() == (sums.high + lift * divisor).bit_length():
+        lift = rounder
     bias = lift * divisor + divisor // 2
     largest = max(sums.high + bias, bias, divisor)
     results = Interval(*(nearest_integer(Fraction(end, divisor)) for end in sums))

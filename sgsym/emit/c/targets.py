@@ -53,12 +53,13 @@ class Target:
     long_multiply: float
     registers: int
     float_registers: int
+    has_dual_multiply: bool = False
 
 
 TARGETS = {
     "generic": Target(32, True, 1.0, 2.0, 14, 16),
     "cortex-m0": Target(32, False, 2.0, 30.0, 8, 0),
-    "cortex-m4": Target(32, True, 0.5, 2.0, 14, 32),
+    "cortex-m4": Target(32, True, 0.5, 2.0, 14, 32, has_dual_multiply=True),
     "rv32": Target(32, True, 1.0, 5.0, 26, 0),
     "avr": Target(16, False, 8.0, 50.0, 5, 0),
 }

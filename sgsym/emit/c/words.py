@@ -1,8 +1,8 @@
 """Weighted sums in unsigned words, with the range of every value proved.
 
 Unsigned arithmetic wraps, which is defined for every input and exact modulo 2^bits. So a sum is right as long
-as its true value, plus a bias that makes it non-negative, fits its word. Only a value that is widened must fit
-too; a 64-bit sum is therefore gathered in biased 32-bit parts, which small processors add far more cheaply.
+as its true value, plus a bias that makes it non-negative, fits its word. On the way, only a value that is
+widened must fit. A 64-bit sum is gathered in signed 32-bit parts, which small processors add far more cheaply.
 """
 
 from collections.abc import Sequence
@@ -23,6 +23,11 @@ class Interval(NamedTuple):
     @property
     def span(self) -> int:
         return self.high - self.low
+
+    @property
+    def signed_bias(self) -> int:
+        """What to add so that values with a span under 2^32 fit an int32_t."""
+        return max(-(2**31) - self.low, min(2**31 - 1 - self.high, 0))
 
     def shifted(self, bias: int) -> "Interval":
         return Interval(self.low + bias, self.high + bias)
@@ -58,7 +63,9 @@ class Operand:
     word: int | None = None
 
     def cast(self, word: int) -> str:
-        return self.text if self.word == word else f"({WORD_TYPES[word]}){self.text}"
+        if self.word == word:
+            return self.text
+        return f"({WORD_TYPES[word]})" + (f"SIGNED({self.text})" if self.word else self.text)
 
 
 @dataclass
@@ -80,12 +87,18 @@ class Sum:
         )
 
 
+def _factor(value: int, word: int) -> str:
+    """FACTOR is a macro of the template, which keeps a multiplication from being expanded into shifts."""
+    cheap = min((value + change).bit_count() for change in (-1, 0, 1)) == 1
+    return unsigned(value) if cheap or word != 32 else f"FACTOR({unsigned(value)})"
+
+
 def _pieces(constant: int, terms: Sequence[Term], operands: Sequence[Operand], word: int) -> list[str]:
     constant = centred(constant, word) if constant >> word not in (0, -1) else constant
     # Leading with something positive spares C a minus sign on an unsigned value.
     ordered = sorted(terms, key=lambda term: not term.added)
     pieces = sum_pieces(
-        ordered, lambda factor: unsigned(int(factor)), lambda n: operands[n].cast(word), bracket=True, leading=False
+        ordered, lambda factor: _factor(int(factor), word), lambda n: operands[n].cast(word), bracket=True, leading=False
     )
     tail = [f"{'-' if constant < 0 else '+'} {unsigned(abs(constant))}"] if constant else []
     pieces = tail + pieces if constant > 0 else pieces + tail
@@ -125,10 +138,10 @@ def weighted_sum(
     operands = list(operands)
     for held, values in groups:
         name = f"{part_name}{len(result.parts)}"
-        result.parts[name] = _pieces(-values.low, held, operands, 32)
-        constant += values.low
+        result.parts[name] = _pieces(values.signed_bias, held, operands, 32)
+        constant -= values.signed_bias
         long_terms.append(Term(Fraction(1), (len(operands),), ()))
-        operands.append(Operand(name, values.shifted(-values.low), 32))
+        operands.append(Operand(name, values.shifted(values.signed_bias), 32))
     result.long_multiplications = sum(term.factor != 1 for term in long_terms)
     result.pieces = _pieces(constant, long_terms, operands, word)
     return result
