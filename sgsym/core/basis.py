@@ -3,7 +3,7 @@
 C_i = w_i Σ_k Q_k(u_i) Q_k⁽ᵈ⁾(u_t) scaleᵈ / ‖Q_k‖²,   u = scale · place
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import accumulate, islice, pairwise, repeat
 from math import gcd, lcm, perm
@@ -29,7 +29,7 @@ def evaluate(polynomial: Sequence[int], u: int) -> int:
 
 def basis_factors(basis: Basis, deriv: int, offset: Fraction) -> tuple[list[int], int]:
     """Q_k⁽ᵈ⁾(t) / ‖Q_k‖² for every k, as numerators over one denominator."""
-    degree = len(basis.norms) - 1
+    degree = len(basis.polynomials[-1]) - 1
     top, bottom = (offset * basis.scale).as_integer_ratio()
     monomials = [
         perm(n, deriv) * top ** (n - deriv) * bottom ** (degree - n) if n >= deriv else 0
@@ -46,7 +46,7 @@ def basis_factors(basis: Basis, deriv: int, offset: Fraction) -> tuple[list[int]
 def weight_polynomial(basis: Basis, deriv: int, offset: Fraction) -> tuple[list[int], int]:
     """C_i / w_i as a polynomial in u over a denominator. `deriv` must not exceed the degree."""
     factors, denominator = basis_factors(basis, deriv, offset)
-    total = [0] * len(factors)
+    total = [0] * len(basis.polynomials[-1])
     for factor, polynomial in zip(factors, basis.polynomials, strict=True):
         if factor:
             for power, coefficient in enumerate(polynomial):
@@ -65,19 +65,24 @@ def check_window_cost(window: int, degree: int, offset: Fraction) -> None:
     check_cost(window, degree, (degree + 1) * (window.bit_length() + offset_bits), remedy)
 
 
-def window_numerators(basis: Basis, window: int, deriv: int, offset: Fraction) -> tuple[tuple[int, ...], int]:
-    """An unweighted window's coefficients in lowest terms, earliest sample first, in time linear in it."""
-    polynomial, denominator = weight_polynomial(basis, deriv, offset)
-    values = [evaluate(polynomial, 1 - window + 2 * step) for step in range(len(polynomial))]
+def tabulate(polynomial: Sequence[int], denominator: int, first: int, step: int) -> tuple[Iterator[int], int]:
+    """The polynomial at first, first + step, … without end, by additions alone, over the least denominator."""
+    values = [evaluate(polynomial, first + step * n) for n in range(len(polynomial))]
     differences = []
     while values:
         differences.append(values[0])
         values = [after - before for before, after in pairwise(values)]
     # A factor common to all values is common to their differences, and the other way round.
     differences, denominator = lowest_terms(differences, denominator)
-    column = accumulate(repeat(0), initial=differences.pop())
+    column: Iterator[int] = repeat(differences.pop())
     for difference in reversed(differences):
         column = accumulate(column, initial=difference)
+    return column, denominator
+
+
+def window_numerators(basis: Basis, window: int, deriv: int, offset: Fraction) -> tuple[tuple[int, ...], int]:
+    """An unweighted window's coefficients in lowest terms, earliest sample first, in time linear in it."""
+    column, denominator = tabulate(*weight_polynomial(basis, deriv, offset), 1 - window, 2)
     if offset:
         return tuple(islice(column, window)), denominator
     half = tuple(islice(column, (window + 1) // 2))

@@ -9,7 +9,7 @@ from fractions import Fraction
 
 from sgsym.core.basis import basis_factors, evaluate, lowest_terms
 from sgsym.core.edges import align
-from sgsym.exact.gram import gram_basis, weighted_basis
+from sgsym.exact.gram import window_basis
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ def end_fit(
     window: int, degree: int, deriv: int, offset: Fraction, weights: tuple[int, ...] | None, gain: Fraction
 ) -> EndFit:
     points = range(1 - window, window, 2)
-    basis = weighted_basis(points, weights, degree, 2) if weights else gram_basis(window, degree)
+    basis = window_basis(window, degree, weights, offset)
     projection, contents = [], []
     for polynomial in basis.polynomials:
         row = [w * evaluate(polynomial, u) for u, w in zip(points, weights or (1,) * window, strict=True)]

@@ -1,6 +1,7 @@
 """Orthogonal polynomials by three-term recurrence: Gram's for a plain window, Stieltjes's for any other."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 from math import gcd
 from typing import Any
 
@@ -68,3 +69,12 @@ def weighted_basis(points: Sequence[int], weights: Sequence[int], degree: int, s
         polynomials.append(following)
         norms.append(following[-1] * against_power(following, k + 1))
     return Basis(polynomials, norms, scale)
+
+
+def window_basis(window: int, degree: int, weights: Sequence[int] | None, offset: Fraction) -> Basis:
+    """The basis of an evenly spaced window. `offset` only counts towards the cost of using it."""
+    if weights is None:
+        return gram_basis(window, degree)
+    points = range(1 - window, window, 2)
+    check_weighted_cost(points, weights, degree, max(map(abs, offset.as_integer_ratio())).bit_length())
+    return weighted_basis(points, weights, degree, 2)

@@ -1,0 +1,55 @@
+"""Derives the corrected tables, the errata and the generated code anew, and writes them to tables/ and
+generated/ in a checkout of sgsym, or under --output. It never deletes a file that it did not generate."""
+
+import argparse
+from dataclasses import asdict
+from pathlib import Path
+
+from sgsym.cli import options
+from sgsym.cli.output import print_json
+from sgsym.core.errors import InputError
+from sgsym.core.resources import shipped_folder
+from sgsym.emit.checked_in import checked_in_files
+from sgsym.emit.freshness import refresh, staleness
+from sgsym.verify.errata import errata
+
+EXAMPLES = """
+sgsym regenerate
+sgsym regenerate --check
+sgsym regenerate --output corrected
+"""
+_FOREIGN = "orphaned, and not as sgsym generated it: move or delete it yourself"
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--check", action="store_true", help="write nothing; exit 1 if anything is out of date")
+    parser.add_argument("--output", type=Path, metavar="DIR", help="the folder to hold both (default: the checkout)")
+    options.add_format(parser)
+
+
+def _checkout() -> Path:
+    for folder in (Path.cwd(), *Path.cwd().parents, shipped_folder("templates").parent):
+        if (folder / "sgsym/emit/checked_in.py").is_file() and (folder / "pyproject.toml").is_file():
+            return folder
+    raise InputError("this is no checkout of sgsym; name a folder for the files with --output")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    root = arguments.output or _checkout()
+    files = checked_in_files(errata())
+    stale = staleness(root, files)
+    fresh = not any(asdict(stale).values())
+    if not arguments.check:
+        refresh(root, files, stale)
+    if arguments.format == "json":
+        print_json({"ok": fresh or not arguments.check, **asdict(stale)})
+    else:
+        verbs = ("changed", "missing", "orphaned") if arguments.check else ("rewrote", "wrote", "deleted")
+        for verb, names in zip((*verbs, _FOREIGN), asdict(stale).values(), strict=True):
+            for name in names:
+                print(f"{name}: {verb}")
+        if arguments.check and not fresh:
+            print("out of date: run `sgsym regenerate`")
+        else:
+            print(f"{len(files)} files in tables/ and generated/ are up to date")
+    return int(arguments.check and not fresh)

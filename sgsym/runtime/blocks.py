@@ -1,0 +1,89 @@
+"""A sliding weighted sum as matrix products, which is how NumPy reaches the processor's vector units.
+
+A block of outputs is its samples times a small Toeplitz matrix. The matrix's zeros keep a spike's rounding
+error inside its own windows, where an FFT would spread it.
+"""
+
+import numpy as np
+from numpy.lib.stride_tricks import as_strided
+from numpy.polynomial.chebyshev import chebvander
+
+from sgsym.runtime.coefficients import Floats
+
+_MOMENTS_FROM = 80
+_ASSEMBLED = 16384  # outputs at a time in the last step of the moment scheme
+
+
+def toeplitz(coefficients: Floats, block: int) -> Floats:
+    """Column o holds the coefficients from row o on."""
+    padded = np.concatenate([np.zeros(block - 1), coefficients, np.zeros(block - 1)])
+    return as_strided(padded[block - 1 :], (len(coefficients) + block - 1, block), (8, -8), writeable=False)
+
+
+def sliding_product(flat: Floats, step: int, matrix: Floats, out: Floats) -> None:
+    """out[r] = flat[r · step :][: len(matrix)] @ matrix, for contiguous `flat` and `out`.
+
+    BLAS cannot take rows that overlap, so they are dealt into as many phases as it takes to part them.
+    """
+    depth, width = matrix.shape
+    phases = -(-depth // step)
+    rows, rest = divmod(len(out), phases)
+    whole = rows * phases
+    if rows:
+        dealt = np.ndarray((phases, rows, depth), np.float64, flat, 0, (8 * step, 8 * step * phases, 8))
+        np.matmul(dealt, matrix, out=out[:whole].reshape(rows, phases, width).swapaxes(0, 1))
+    if rest:
+        last = np.ndarray((rest, 1, depth), np.float64, flat, 8 * step * whole, (8 * step, 8 * depth, 8))
+        np.matmul(last, matrix, out=out[whole:, None])
+
+
+class DirectBlocks:
+    """For any coefficients; the cost grows with the window."""
+
+    def __init__(self, coefficients: Floats) -> None:
+        self.block = 8 if len(coefficients) <= 32 else 16
+        self.matrix = toeplitz(coefficients, self.block).copy()
+
+    def run(self, samples: Floats, out: Floats) -> None:
+        sliding_product(samples, self.block, self.matrix, out.reshape(-1, self.block))
+
+
+class MomentBlocks:
+    """For a long window whose coefficients are a polynomial with `terms` terms.
+
+    A block of samples that lies wholly inside a block of outputs' windows acts only through its moments, and
+    adds only a polynomial to the outputs. Just the two ragged ends need their samples one by one.
+    """
+
+    def __init__(self, coefficients: Floats, terms: int) -> None:
+        window = len(coefficients)
+        # This balances the ragged ends, 2 · block an output, against the moments, terms² · window / block².
+        self.block = block = 8 * max(round((terms**2 * window) ** (1 / 3) / 8), 2, -(-terms // 4))
+        self.inside = window // block - 1
+        self.basis = np.ascontiguousarray(np.linalg.qr(chebvander(np.linspace(-1, 1, block), terms - 1))[0])
+        full = toeplitz(coefficients, block)
+        self.coupling = np.concatenate(
+            [self.basis.T @ full[n * block : (n + 1) * block].copy() @ self.basis for n in range(1, self.inside + 1)]
+        )
+        self.matrix = np.concatenate([full[:block], self.basis.T, full[(self.inside + 1) * block :]])
+
+    def run(self, samples: Floats, out: Floats) -> None:
+        block, terms = self.basis.shape
+        blocks, depth = len(out) // block, len(self.matrix)
+        moments = samples[block : (blocks + self.inside) * block].reshape(-1, block) @ self.basis
+        polynomials = np.empty((blocks, terms))
+        sliding_product(moments.ravel(), terms, self.coupling, polynomials)
+        left = samples[: blocks * block].reshape(blocks, block)
+        shape = (blocks, depth - block - terms)
+        right = np.ndarray(shape, np.float64, samples, 8 * (self.inside + 1) * block, (8 * block, 8))
+        rows = out.reshape(blocks, block)
+        for start in range(0, blocks, step := _ASSEMBLED // block + 1):
+            part = slice(start, start + step)
+            np.matmul(np.concatenate([left[part], polynomials[part], right[part]], axis=1), self.matrix, out=rows[part])
+
+
+def blocks_for(coefficients: Floats, terms: int | None) -> DirectBlocks | MomentBlocks:
+    """`terms` is None unless the coefficients are a polynomial."""
+    if terms is not None and len(coefficients) >= max(_MOMENTS_FROM, 24 * terms):
+        return MomentBlocks(coefficients, terms)
+    return DirectBlocks(coefficients)
