@@ -33,6 +33,8 @@ _HOMES = {
     "emit_c": "emit.c.filters",
     "emit_python": "emit.python",
     "verify_table": "verify.stored.scan",
+    "assert_filter": "verify.running.assertion",
+    "exact_vectors": "verify.running.vectors",
     "savgol_coeffs": "runtime.savgol",
     "savgol_filter": "runtime.savgol",
     "savgol_filter_nd": "runtime.nd",

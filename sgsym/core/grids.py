@@ -35,6 +35,12 @@ def per_axis(name: str, values: object, axes: int) -> list[Any]:
     return entries
 
 
+def one_or_per_axis(name: str, values: object, axes: int) -> list[Any]:
+    """Like per_axis, but a single value stands for all axes."""
+    entries = sequence(name, values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
+    return per_axis(name, entries * axes if len(entries) == 1 else entries, axes)
+
+
 def grid_fit(
     window: object,
     degree: object,

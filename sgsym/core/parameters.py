@@ -67,6 +67,13 @@ def rational(name: str, value: object) -> Fraction:
     return exact
 
 
+def nonzero(name: str, value: object) -> Fraction:
+    number = rational(name, value)
+    if number == 0:
+        raise ParameterError(name, f"{name} must not be 0")
+    return number
+
+
 def sequence(name: str, values: object) -> list[Any]:
     if isinstance(values, Iterable) and not isinstance(values, str | bytes | Set | Mapping):
         try:

@@ -1,6 +1,5 @@
 """The list of what is checked in under tables/ and generated/, and the text of each file."""
 
-import re
 from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
@@ -77,8 +76,9 @@ def _runtime_closed_forms() -> str:
     def pieces(polynomial: Any) -> list[str]:
         constant, rest = factored_quotient(polynomial, polynomials.one).as_coeff_Mul()
         factors = [] if rest == 1 else sorted(rest.as_ordered_factors(), key=lambda f: (len(str(f)), str(f)))
-        text = " * ".join([str(constant.p), *(f"({f})" if f.is_Add else str(f) for f in factors)])
-        return re.split(r" (?=[-+*/]+ )", text + (f" // {constant.q}" if constant.q > 1 else ""))
+        words = [f"({factor})" if factor.is_Add else str(factor) for factor in factors]
+        first, *others = words if words and constant.p == 1 else [str(constant.p), *words]
+        return [first, *(f"* {word}" for word in others), *[f"// {constant.q}"] * (constant.q > 1)]
 
     forms = [
         {"coefficients": list(map(pieces, gram)), "norm": pieces(norm)}

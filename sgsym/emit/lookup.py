@@ -6,7 +6,8 @@ from fractions import Fraction
 
 from sgsym.core.basis import lowest_terms
 from sgsym.core.weights import WeightsLike, weights_text
-from sgsym.emit.request import checked_name, flags, nonzero
+from sgsym.core.parameters import nonzero
+from sgsym.emit.request import checked_name, flags
 from sgsym.emit.tables import family
 
 

@@ -1,16 +1,16 @@
 """What a code emitter is asked for, checked once and described once."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from math import prod
 
 from sgsym.core.edges import EDGE_RULES, Alignment, align
 from sgsym.core.errors import ParameterError, shown
-from sgsym.core.grids import per_axis
+from sgsym.core.grids import one_or_per_axis
 from sgsym.core.limits import MAX_EMITTED_DEGREE, MAX_EMITTED_WINDOW, MAX_NAME_LENGTH
-from sgsym.core.parameters import one_of, rational, whole_number
+from sgsym.core.parameters import nonzero, one_of, rational, whole_number
 from sgsym.core.weights import weights_text
 from sgsym.emit.ends import EndFit, end_fit
 from sgsym.exact.kernel import Kernel, describe
@@ -29,13 +29,6 @@ def checked_name(name: object, reserved: Collection[str] = ()) -> str:
     if name in reserved:
         raise ParameterError("name", f"name {name!r} is reserved in the target language; choose another")
     return name
-
-
-def nonzero(name: str, value: object) -> Fraction:
-    number = rational(name, value)
-    if number == 0:
-        raise ParameterError(name, f"{name} must not be 0")
-    return number
 
 
 def flags(values: Mapping[str, object]) -> list[str]:
@@ -134,10 +127,7 @@ class FilterRequest:
 
 def _axes(k: Kernel | KernelND, delta: object) -> tuple[Axis, ...]:
     count = len(k.window) if isinstance(k, KernelND) else 1
-    given = list(delta) if isinstance(delta, Iterable) and not isinstance(delta, str) else [delta]
-    deltas = [
-        nonzero("delta", d) for d in per_axis("delta", given * count if len(given) == 1 else given, count)
-    ]
+    deltas = [nonzero("delta", spacing) for spacing in one_or_per_axis("delta", delta, count)]
     if isinstance(k, Kernel):
         return (Axis(k.window, k.degree, k.deriv, k.offset, deltas[0], k.weights),)
     if count != 2:

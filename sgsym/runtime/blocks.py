@@ -11,6 +11,7 @@ from numpy.polynomial.chebyshev import chebvander
 from sgsym.runtime.coefficients import Floats
 
 _MOMENTS_FROM = 80
+_TILE_ROWS = 48
 _ASSEMBLED = 16384  # outputs at a time in the last step of the moment scheme
 
 
@@ -27,22 +28,41 @@ def sliding_product(flat: Floats, step: int, matrix: Floats, out: Floats) -> Non
     """
     depth, width = matrix.shape
     phases = -(-depth // step)
-    rows, rest = divmod(len(out), phases)
-    whole = rows * phases
-    if rows:
-        dealt = np.ndarray((phases, rows, depth), np.float64, flat, 0, (8 * step, 8 * step * phases, 8))
-        np.matmul(dealt, matrix, out=out[:whole].reshape(rows, phases, width).swapaxes(0, 1))
-    if rest:
-        last = np.ndarray((rest, 1, depth), np.float64, flat, 8 * step * whole, (8 * step, 8 * depth, 8))
-        np.matmul(last, matrix, out=out[whole:, None])
+    done = 0
+    # Small tiles read memory nearly in order, so fetching overlaps with the arithmetic.
+    for rows in (_TILE_ROWS, len(out) % (_TILE_ROWS * phases) // phases):
+        if rows and (tiles := (len(out) - done) // (rows * phases)):
+            strides = (8 * step * phases * rows, 8 * step, 8 * step * phases, 8)
+            dealt = np.ndarray((tiles, phases, rows, depth), np.float64, flat, 8 * step * done, strides)
+            target = out[done : done + tiles * rows * phases].reshape(tiles, rows, phases, width)
+            np.matmul(dealt, matrix, out=target.swapaxes(1, 2))
+            done += tiles * rows * phases
+    if done < len(out):
+        last = np.ndarray((len(out) - done, 1, depth), np.float64, flat, 8 * step * done, (8 * step, 8 * depth, 8))
+        np.matmul(last, matrix, out=out[done:, None])
+
+
+def _aligned(matrix: Floats) -> Floats:
+    """A copy that starts on a cache line; vector loads that straddle two cost a fifth of the speed."""
+    spare = np.empty(matrix.size + 8)
+    start = -spare.__array_interface__["data"][0] % 64 // 8
+    copy = spare[start : start + matrix.size].reshape(matrix.shape)
+    copy[...] = matrix
+    return copy
 
 
 class DirectBlocks:
-    """For any coefficients; the cost grows with the window."""
+    """For any coefficients; the cost grows with the window.
+
+    Outputs come in multiples of `block`, best in multiples of `tile`. If a sample is not finite, then neither is
+    the last output, or one of every `witness`.
+    """
 
     def __init__(self, coefficients: Floats) -> None:
-        self.block = 8 if len(coefficients) <= 32 else 16
-        self.matrix = toeplitz(coefficients, self.block).copy()
+        self.block = block = 8 if len(coefficients) <= 20 else 16
+        self.matrix = _aligned(toeplitz(coefficients, block))
+        self.tile = _TILE_ROWS * block * -(-len(self.matrix) // block)
+        self.witness = len(self.matrix) // block * block
 
     def run(self, samples: Floats, out: Floats) -> None:
         sliding_product(samples, self.block, self.matrix, out.reshape(-1, self.block))
@@ -60,12 +80,13 @@ class MomentBlocks:
         # This balances the ragged ends, 2 · block an output, against the moments, terms² · window / block².
         self.block = block = 8 * max(round((terms**2 * window) ** (1 / 3) / 8), 2, -(-terms // 4))
         self.inside = window // block - 1
+        self.tile, self.witness = block, self.inside * block
         self.basis = np.ascontiguousarray(np.linalg.qr(chebvander(np.linspace(-1, 1, block), terms - 1))[0])
         full = toeplitz(coefficients, block)
         self.coupling = np.concatenate(
             [self.basis.T @ full[n * block : (n + 1) * block].copy() @ self.basis for n in range(1, self.inside + 1)]
         )
-        self.matrix = np.concatenate([full[:block], self.basis.T, full[(self.inside + 1) * block :]])
+        self.matrix = _aligned(np.concatenate([full[:block], self.basis.T, full[(self.inside + 1) * block :]]))
 
     def run(self, samples: Floats, out: Floats) -> None:
         block, terms = self.basis.shape

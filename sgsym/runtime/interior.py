@@ -1,6 +1,7 @@
 """The outputs of full windows, in chunks that stay in the cache. Sums are float64 whatever the dtype."""
 
 from collections.abc import Callable
+from math import isfinite
 from typing import Any
 
 import numpy as np
@@ -32,17 +33,18 @@ def _confined(samples: Floats, out: Floats, plan: Plan, run: Callable[[Floats, F
             out[some] = (windows[some] * plan.coefficients).sum(axis=1)
 
 
-def _run_chunk(samples: Array, out: Array, plan: Plan, block: int, run: Callable[[Floats, Floats], None]) -> None:
-    """`out` holds whole blocks. Either array is copied only if it cannot be handed to BLAS as it is."""
+def _usable(array: Array) -> bool:
+    """Whether BLAS can take the array as it is."""
+    return array.dtype == np.float64 and array.strides[-1] == 8 and array.flags.aligned
 
-    def usable(array: Array) -> bool:
-        return array.dtype == np.float64 and array.strides[-1] == 8 and array.flags.aligned
 
-    source = samples if usable(samples) else samples.astype(np.float64, order="C")
-    target = out if usable(out) else np.empty(out.shape)
+def _run_chunk(samples: Array, out: Array, plan: Plan, witness: int, run: Callable[[Floats, Floats], None]) -> None:
+    """`out` holds whole blocks."""
+    source = samples if _usable(samples) else samples.astype(np.float64, order="C")
+    target = out if _usable(out) else np.empty(out.shape)
     run(source, target)
-    # Whatever is not finite spoils its whole block, so one output a block tells.
-    if not np.isfinite(target[::block].sum()):
+    # Whatever is not finite spoils its whole block, so a few outputs tell.
+    if not isfinite(np.add.reduce(target[::witness], None) + np.add.reduce(target[-1], None)):
         _confined(source, target, plan, run)
     if target is not out:
         out[...] = target
@@ -54,10 +56,13 @@ def along_line(samples: Array, out: Array, plan: Plan) -> None:
     if len(out) * max(plan.window, 16) > FEW_PRODUCTS:
         blocks = plan.blocks
         done = len(out) - len(out) % blocks.block
-        step = max(CHUNK, 2 * plan.window) // blocks.block * blocks.block
+        # Copies of a chunk must fit the cache beside it.
+        size = 3 * CHUNK if _usable(samples) and _usable(out) else CHUNK // 2
+        unit = blocks.tile if blocks.tile < size else blocks.block
+        step = max(size, 2 * plan.window) // unit * unit
         for start in range(0, done, step):
             stop = min(start + step, done)
-            _run_chunk(samples[start : stop + overlap], out[start:stop], plan, blocks.block, blocks.run)
+            _run_chunk(samples[start : stop + overlap], out[start:stop], plan, blocks.witness, blocks.run)
     if done < len(out):
         out[done:] = np.correlate(samples[done:].astype(np.float64, copy=False), plan.coefficients)
 

@@ -4,7 +4,7 @@ With T_k the filter of the k-th orthogonal polynomial alone and F_p the whole fi
 total degree p in two dimensions is Σ_k T_k ⊗ F_(p-k). That holds at the edges too.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -12,7 +12,7 @@ import numpy as np
 
 from sgsym.core.edges import EDGE_RULES, align
 from sgsym.core.errors import ParameterError
-from sgsym.core.grids import grid_fit, per_axis
+from sgsym.core.grids import grid_fit, one_or_per_axis
 from sgsym.core.parameters import one_of, real_number, sequence
 from sgsym.runtime.arguments import checked_cval, checked_gain, own_sample_offset
 from sgsym.runtime.arrays import numeric, result_dtype
@@ -20,7 +20,7 @@ from sgsym.runtime.coefficients import Fit, Floats
 from sgsym.runtime.containers import axis_number, is_a, unwrap
 from sgsym.runtime.even import extended, filter_into
 from sgsym.runtime.interior import Array
-from sgsym.runtime.plan import plan_for
+from sgsym.runtime.plan import Plan, plan_for
 
 _SLAB = 200_000  # samples at a time
 Axes = Sequence[tuple[int, Fit]]
@@ -31,14 +31,29 @@ def _sum_of_passes(x: Floats, axes: Axes, degree_left: int) -> Floats:
     highest = min(fit.degree, degree_left - sum(other.deriv for _, other in rest))
     # The low orders leave the other axes all the degree they can use, and share one pass.
     shared = max(min(highest, degree_left - sum(other.degree for _, other in rest)), fit.deriv)
-    total = None
-    for order in range(shared, highest + 1):
-        inner = _sum_of_passes(x, rest, degree_left - order) if rest else x
-        term = np.empty(x.shape)
-        filter_into(inner, term, plan_for(fit._replace(degree=order, lowest=order * (order > shared))), axis, "fit", 0)
-        total = term if total is None else np.add(total, term, out=total)
-    assert total is not None
+
+    def term(part: Floats, order: int, plan: Plan) -> Floats:
+        out = np.empty(part.shape)
+        filter_into(_sum_of_passes(part, rest, degree_left - order) if rest else part, out, plan, axis, "fit", 0)
+        return out
+
+    total = term(x, shared, plan_for(fit._replace(degree=shared)))
+    for order in range(shared + 1, highest + 1):
+        plan = plan_for(fit._replace(degree=order, lowest=order))
+        if plan.coefficients.any() or x.shape[axis] <= 2 * fit.window:
+            total += term(x, order, plan)
+        else:
+            # Every other polynomial vanishes at the centre, and counts only in the end windows.
+            for end in (slice(fit.window), slice(-fit.window, None)):
+                index = (*(slice(None),) * axis, end)
+                total[index] += _one_end(term(np.ascontiguousarray(x[index]), order, plan), plan, axis, end)
     return total
+
+
+def _one_end(term: Floats, plan: Plan, axis: int, end: slice) -> Floats:
+    """A lone window's outputs without those of its other end."""
+    term[(*(slice(None),) * axis, slice(plan.before, None) if end.start is None else slice(plan.before))] = 0
+    return term
 
 
 def _filter_real(x: Array, out: Array, axes: Axes, degree: int, edges: str, cval: float) -> None:
@@ -100,15 +115,12 @@ def savgol_filter_nd(
     numbers = [axis_number(x, axis, data.ndim) for axis in (range(data.ndim) if axes is None else sequence("axes", axes))]
     if len(set(numbers)) != len(numbers):
         raise ParameterError("axes", "axes must not name an axis twice")
-
-    def each(name: str, value: Any) -> list[Any]:
-        return per_axis(name, value if isinstance(value, Iterable) else [value] * len(numbers), len(numbers))
-
-    grid = grid_fit(each("window", window), degree, deriv, offset, real_number)
+    grid = grid_fit(one_or_per_axis("window", window, len(numbers)), degree, deriv, offset, real_number)
+    deltas = one_or_per_axis("delta", delta, len(numbers))
     fits = [
         Fit(size, order, derivative, own_sample_offset(point, size), None, checked_gain(spacing, derivative))
         for size, order, derivative, point, spacing in zip(
-            grid.window, grid.axis_degree, grid.deriv, grid.offset, each("delta", delta), strict=True
+            grid.window, grid.axis_degree, grid.deriv, grid.offset, deltas, strict=True
         )
     ]
     rule = one_of("edges", edges, EDGE_RULES)

@@ -12,7 +12,7 @@ from typing import Any
 from sgsym.core.decoding import decode
 from sgsym.core.errors import InputError, ParameterError
 from sgsym.core.numerals import plain_minus
-from sgsym.core.parameters import RationalLike, one_of, rational, whole_number
+from sgsym.core.parameters import RationalLike, nonzero, one_of, rational, whole_number
 from sgsym.core.weights import WeightsLike
 from sgsym.exact.kernel import kernel
 from sgsym.verify.compare import Stored
@@ -96,9 +96,7 @@ def verify_table(
         )
     if weights is not None and degree is None:
         raise ParameterError("weights", "weights need a degree to go with them; give it too")
-    spacing = rational("delta", delta)
-    if not spacing:
-        raise ParameterError("delta", "delta must not be 0")
+    spacing = nonzero("delta", delta)
     template = Stored((), None, spacing, None if ulps is None else whole_number("ulps", ulps))
     convolution = None if order is None else one_of("order", order, ORDERS) == "convolution"
 

@@ -1,0 +1,148 @@
+"""Every fast path against exact rationals or a plain sum."""
+
+import random
+import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.testing import assert_allclose, assert_array_equal
+
+from sgsym import kernel, savgol_coeffs, savgol_filter
+from tests.oracle import filtered
+
+MODES = ["interp", "mirror", "nearest", "wrap", "constant", "valid"]
+
+
+@pytest.mark.parametrize(
+    ("window", "degree", "deriv", "offset"),
+    [
+        (5, 2, 0, 0), (61, 12, 0, 0), (61, 12, 3, 0), (61, 55, 1, 0), (101, 3, 1, 50), (301, 30, 2, 0),
+        (1001, 3, 0, 0), (2001, 40, 1, 0), (10001, 10, 0, 0), (10001, 10, 2, 5003), (9001, 2, 2, "1/3"),
+    ],
+)  # fmt: skip
+def test_error_is_within_the_bound(window, degree, deriv, offset):
+    length = 3 * window + 5000
+    whole = np.random.default_rng(0).integers(-1000, 1000, length) + 10**6
+    out = savgol_filter(whole.astype(float), window, degree, deriv, offset=offset)
+    point = Fraction(offset) + Fraction(window - 1, 2)
+    own = min(int(point), window - 1)
+    for j in (0, 1, window // 3, own, own + 1, length // 2, length - window, length - 2, length - 1):
+        start = min(max(j - own, 0), length - window)
+        k = kernel(window, degree, deriv, offset=Fraction(offset) + j - own - start)
+        samples = whole[start : start + window].tolist()
+        exact = sum(n * y for n, y in zip(k.numerators, samples, strict=True))
+        assert abs(Fraction(out[j]) * k.denominator - exact) * 10**13 <= sum(map(abs, k.numerators)) * max(samples)
+
+
+@pytest.mark.parametrize("mode", MODES)
+def test_small_random_filters(mode):
+    generator = random.Random(mode)
+    for _ in range(60):
+        window = generator.randint(1, 9)
+        degree = generator.randrange(window)
+        deriv = generator.randint(0, degree)
+        offset = generator.choice([0, 0, Fraction(generator.randint(-14, 14), 2)])
+        weights = generator.choice([None, tuple(generator.randint(1, 4) for _ in range(window))])
+        x = [generator.randint(-9, 9) for _ in range(generator.randint(window * (mode == "interp"), 14))]
+        point = offset or Fraction(window % 2 - 1, 2)
+        exact = filtered(x, window, degree, deriv, point, weights, mode.replace("interp", "fit"), 2)
+        options = {"mode": mode, "cval": 2, "offset": offset, "weights": weights}
+        expected = np.array(exact, dtype=float) * 2**deriv
+        for more in ({}, {"sample_weight": np.full(len(x), 3)}):
+            found = savgol_filter(x, window, degree, deriv, 0.5, **options, **more)
+            assert_allclose(found, expected, atol=1e-11 * max(1, np.abs(expected).max(initial=0)))
+
+
+def plainly(x, window, axis, mode):
+    """A reference from sliding windows and a matrix of end rows."""
+    x, half = np.moveaxis(np.asarray(x, float), axis, -1), window // 2
+    if mode not in ("interp", "valid"):
+        pad = {"mirror": "reflect", "nearest": "edge"}.get(mode, mode)
+        x = np.pad(x, [(0, 0)] * (x.ndim - 1) + [(half, half)], pad)
+    out = np.einsum("...k,k", sliding_window_view(x, window, axis=-1), savgol_coeffs(window, 3, use="dot"))
+    if mode == "interp":
+        rows = np.array([savgol_coeffs(window, 3, pos=pos, use="dot") for pos in range(window)])
+        out = np.concatenate([x[..., :window] @ rows[:half].T, out, x[..., -window:] @ rows[half + 1 :].T], axis=-1)
+    return np.moveaxis(out, -1, axis)
+
+
+SHAPES = [((210_007,), 0), ((37, 3001), 1), ((3001, 37), 0), ((30_011, 3), 0), ((3, 331, 90), 1), ((333, 1100), 0)]
+
+
+@pytest.mark.parametrize(("shape", "axis"), SHAPES, ids=str)
+@pytest.mark.parametrize("window", [5, 25, 75, 129, 301])
+def test_large_arrays_in_every_layout_with_gaps_and_spikes(shape, axis, window):
+    generator = np.random.default_rng(window)
+    x = generator.normal(size=shape)
+    spoilt = generator.choice(x.size, 8, replace=False)
+    x.flat[spoilt] = [np.nan, np.nan, np.nan, np.inf, -np.inf, 1e18, 1e18, -1e18]
+    x.flat[[0, -1]] = np.nan, 1e18
+    layouts = [x, np.asfortranarray(x), np.repeat(x, 2, axis=-1)[..., ::2], x.astype(np.float32), np.flip(np.flip(x).copy())]
+    for number, data in enumerate(layouts):
+        mode = MODES[(number * 5 + window + len(shape)) % 6] if number else "interp"
+        with np.errstate(all="ignore"):
+            expected = plainly(data, window, axis, mode)
+        found = savgol_filter(data, window, 3, axis=axis, mode=mode)
+        assert_array_equal(np.isfinite(found), np.isfinite(expected))
+        calm = np.abs(expected) < 100
+        tolerance = 1e-6 if data.dtype == np.float32 else 1e-13
+        assert_allclose(found[calm], expected[calm], rtol=0, atol=tolerance * 10)
+        assert_allclose(found[np.abs(expected) < np.inf], expected[np.abs(expected) < np.inf], atol=1e19 * tolerance)
+
+
+@pytest.mark.parametrize("window", [5, 11, 25, 101, 1001])
+def test_a_nan_anywhere_touches_exactly_its_windows(window):
+    x = np.ones(6000 + window)
+    for at in [*range(2000, 2070), *range(40), *range(len(x) - 80, len(x))]:
+        x[at] = np.nan
+        found = np.flatnonzero(np.isnan(savgol_filter(x, window, 3, mode="valid")))
+        assert_array_equal(found, np.arange(max(at - window + 1, 0), min(at + 1, len(x) - window + 1)))
+        x[at] = 1
+
+
+def test_an_infinity_keeps_its_sign():
+    x = np.zeros(50_000)
+    x[30_000] = np.inf
+    assert savgol_filter(x, 5, 2)[29_997:30_004].tolist() == [0, -np.inf, np.inf, np.inf, np.inf, -np.inf, 0]
+
+
+def test_passes_equal_the_composed_kernel():
+    x = np.random.default_rng(0).normal(size=40)
+    composed = kernel(5, 3, 2).then(kernel(5, 3, 2))
+    expected = np.correlate(x, np.array(composed.coefficients, dtype=float)) * 16
+    assert_allclose(savgol_filter(x, 5, 3, 2, 0.5, passes=2, mode="valid"), expected, atol=1e-12)
+    assert_allclose(savgol_filter(x, 5, 3, 2, passes=2, mode="valid", positions=np.arange(40) / 2), expected, atol=1e-11)
+    assert_allclose(savgol_filter(x, 5, 2, passes=2), savgol_filter(savgol_filter(x, 5, 2), 5, 2), atol=1e-14)
+
+
+@pytest.mark.parametrize(
+    ("shape", "dtype", "window", "options"),
+    [
+        (2 * 10**6, "f8", 11, {}),
+        (2 * 10**6, "f4", 101, {"mode": "mirror"}),
+        (2 * 10**6, "i2", 10001, {}),
+        ((2000, 1000), "f8", 15, {"axis": 0, "nan_policy": "omit"}),
+        ((2000, 1000), "f8", 15, {"mode": "valid"}),
+        ((100_000, 20), "f8", 15, {"mode": "wrap"}),
+    ],
+)
+def test_extra_memory_is_under_a_quarter_of_the_output(shape, dtype, window, options):
+    x = np.ones(shape, dtype)
+    savgol_filter([0] * 9, 5, 2)
+    tracemalloc.start()
+    out = savgol_filter(x, window, 10, **options)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak <= 1.25 * out.nbytes
+
+
+def test_threads_share_the_caches_safely():
+    x = np.random.default_rng(0).normal(size=20_000)
+    windows = [5, 7, 301, 303, 305, 307, 309, *range(9, 160, 2)] * 2
+    with ThreadPoolExecutor(8) as pool:
+        together = list(pool.map(lambda window: savgol_filter(x, window, 2), windows))
+    for window, result in zip(windows, together, strict=True):
+        assert_allclose(result, savgol_filter(x, window, 2), atol=1e-14)
