@@ -40,7 +40,13 @@ _HOMES = {
     "savgol_filter_nd": "runtime.nd",
     "SavgolStream": "runtime.stream",
     "analyze": "analysis.report",
+    "output_covariance": "analysis.noise",
+    "frequency_response": "analysis.response",
     "design": "analysis.design",
+    "cross_validate": "analysis.validation",
+    "standard_errors": "runtime.influence",
+    "read_series": "files.series",
+    "Series": "files.series",
     "find_peaks": "runtime.peaks",
 }
 

@@ -20,19 +20,13 @@ sgsym emit c --windows 5:25 --degree 2 --type int16 --name smoothers
 _FILTER_ONLY = ("output_type", "input_range", "scheme", "self_test")
 
 
-def _input_range(text: str) -> list[int]:
-    return [options.whole(end) for end in text.split(":")]
-
-
 def configure(parser: argparse.ArgumentParser) -> None:
     emitting.add_filter(parser)
     parser.add_argument(
         "--type", choices=[*FLOAT_TYPES, *INTEGER_TYPES], default="float", help="of the samples (default: float)"
     )
     parser.add_argument("--output-type", choices=list(INTEGER_TYPES), help="of the results (default: --type)")
-    parser.add_argument(
-        "--input-range", type=_input_range, metavar="LOW:HIGH", help="0:4095 for a 12-bit ADC (default: all of --type)"
-    )
+    options.add_input_range(parser)
     parser.add_argument("--target", choices=list(TARGETS), default="generic", help="guides the planner")
     parser.add_argument("--scheme", choices=SCHEMES, help="overrides the planner")
     parser.add_argument(

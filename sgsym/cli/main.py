@@ -1,6 +1,7 @@
 """Finds the command, runs it, and turns what goes wrong into one line and an exit status."""
 
 import argparse
+import gc
 import importlib
 import io
 import os
@@ -92,6 +93,12 @@ _ADVICE: Mapping[type[OSError], str] = {
 }
 
 
+def _joined(words: Sequence[str]) -> list[str]:
+    """argparse would take the value in `--cflags -O2` for a flag."""
+    rest = iter(words)
+    return [f"{word}={next(rest, '')}" if word == "--cflags" else word for word in rest]
+
+
 def _complain(message: str) -> int:
     print("sgsym: error:", " ".join(message.splitlines()), file=sys.stderr)
     return 2
@@ -99,11 +106,12 @@ def _complain(message: str) -> int:
 
 def main(argv: Sequence[str] | None = None) -> int:
     words = sys.argv[1:] if argv is None else list(argv)
+    gc.set_threshold(200_000)  # reading a large file makes millions of small objects, and frees few
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         try:
-            arguments = build_parser(words).parse_args(words or ["--help"])
+            arguments = build_parser(words).parse_args(_joined(words) or ["--help"])
             return int(arguments.run(arguments))
         finally:
             sys.stdout.flush()

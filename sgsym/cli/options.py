@@ -25,6 +25,13 @@ def number(text: str) -> Fraction:
     return value
 
 
+def real(text: str) -> float:
+    value = number(text)
+    if abs(value) > 1e300:
+        raise argparse.ArgumentTypeError(f"{shown(text)} is too large")
+    return float(value)
+
+
 def whole(text: str) -> int:
     value = read_rational(text)
     if value is None or value.denominator != 1:
@@ -156,4 +163,13 @@ def kernel_of_any_dimension(arguments: argparse.Namespace) -> Kernel | KernelND:
         raise ParameterError("weights", "weights apply to one dimension only; leave them out")
     return kernel_nd(
         window, degree[0] if len(degree) == 1 else degree, arguments.deriv, offset=arguments.offset
+    )
+
+
+def add_input_range(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--input-range",
+        type=lambda text: [whole(end) for end in text.split(":")],
+        metavar="LOW:HIGH",
+        help="the samples' limits: 0:4095 for a 12-bit ADC (default: those of their type)",
     )

@@ -4,7 +4,6 @@ meant to be, and checks it against exact rationals. The files are only read, nev
 Exit status: 0 all are right, 1 some are wrong, 2 no table was found."""
 
 import argparse
-import gc
 from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
@@ -83,7 +82,6 @@ def _lines(entry: dict[str, Any]) -> Iterator[str]:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    gc.set_threshold(500_000)  # a scan makes millions of small objects, and frees few
     report = verify_table(arguments.paths, **{key: getattr(arguments, key) for key in _KEYS})
     filters = report["filters"]
     if arguments.format == "json":

@@ -83,6 +83,15 @@ def sequence(name: str, values: object) -> list[Any]:
     raise ParameterError(name, f"{name} must be a sequence of numbers, not {shown(values)}")
 
 
+def whole_range(name: str, ends: object, least: int, most: int) -> tuple[int, int]:
+    """A lowest and a higher whole number within the limits; None stands for the limits themselves."""
+    given = [least, most] if ends is None else sequence(name, ends)
+    checked = [whole_number(name, end, least=least, most=most) for end in given]
+    if len(checked) != 2 or checked[0] >= checked[1]:
+        raise ParameterError(name, f"{name} must be a lowest and a higher value, such as 0:4095")
+    return checked[0], checked[1]
+
+
 def one_of(name: str, value: object, choices: Collection[str]) -> str:
     if not isinstance(value, str) or value not in choices:
         raise ParameterError(name, f"{name} must be one of {', '.join(choices)}, not {shown(value)}")

@@ -1,8 +1,10 @@
 """A filter applied in exact arithmetic, ends included: the truth that implementations are held to."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
+from math import lcm
 
 from sgsym.core.edges import align, source_index
 from sgsym.core.weights import over_common_denominator
@@ -11,33 +13,53 @@ from sgsym.exact.kernel import Kernel, kernel
 Sources = Sequence[int | None]
 
 
-@lru_cache(maxsize=4)
-def end_kernels(k: Kernel) -> list[Kernel]:
-    """Under the rule "fit", the kernel for the output of each sample of an end window."""
-    alignment = align(k.window, k.offset)
-    return [
-        kernel(k.window, k.degree, k.deriv, offset=alignment.offset_at(sample), weights=k.weights)
-        for sample in range(k.window)
-    ]
+def end_kernel(k: Kernel, sample: int) -> Kernel:
+    """Under the rule "fit", the kernel for the output of one sample of an end window."""
+    offset = align(k.window, k.offset).offset_at(sample)
+    return kernel(k.window, k.degree, k.deriv, offset=offset, weights=k.weights)
+
+
+@lru_cache(maxsize=2)
+def _end_kernels_so_far(k: Kernel) -> dict[int, Kernel]:
+    return {}
+
+
+def stencil(k: Kernel, output: int, length: int, edges: str) -> tuple[Kernel, Sources]:
+    """The kernel for sample `output`, and the samples that it takes; None stands for the constant."""
+    before, after, _ = align(k.window, k.offset)
+    places = range(output - before, output + after + 1)
+    if places[0] >= 0 and places[-1] < length:
+        return k, places
+    if edges == "fit":
+        start, known = 0 if places[0] < 0 else length - k.window, _end_kernels_so_far(k)
+        if output - start not in known:
+            known[output - start] = end_kernel(k, output - start)
+        return known[output - start], range(start, start + k.window)
+    if edges == "constant":
+        return k, [place if 0 <= place < length else None for place in places]
+    return k, [source_index(place, length, edges) for place in places]
 
 
 def stencils(k: Kernel, length: int, edges: str) -> Iterator[tuple[Kernel, Sources]]:
-    """For each output, its kernel and the samples that it takes; None stands for the constant.
-
-    `edges` is an edge rule, or "valid" for the outputs of full windows only.
-    """
+    """Every output's stencil. `edges` is an edge rule, or "valid" for full windows only."""
     before, after, _ = align(k.window, k.offset)
-    for output in range(before, length - after) if edges == "valid" else range(length):
-        places = range(output - before, output + after + 1)
-        if places[0] >= 0 and places[-1] < length:
-            yield k, places
-        elif edges == "fit":
-            start = 0 if places[0] < 0 else length - k.window
-            yield end_kernels(k)[output - start], range(start, start + k.window)
-        elif edges == "constant":
-            yield k, [place if 0 <= place < length else None for place in places]
-        else:
-            yield k, [source_index(place, length, edges) for place in places]
+    outputs = range(before, length - after) if edges == "valid" else range(length)
+    return (stencil(k, output, length, edges) for output in outputs)
+
+
+def output_weights(k: Kernel, output: int, length: int, edges: str) -> tuple[list[int], int]:
+    """One output's weights on all samples, over a denominator. Each pass applies the edge rule anew."""
+    weights, denominator = {output: 1}, 1
+    for stage in reversed(k.stages or (k,)):
+        used = [(weight, *stencil(stage, sample, length, edges)) for sample, weight in weights.items()]
+        common = lcm(*(one.denominator for _, one, _ in used))
+        weights, denominator = defaultdict(int), denominator * common
+        for weight, one, sources in used:
+            factor = weight * (common // one.denominator)
+            for numerator, source in zip(one.numerators, sources, strict=True):
+                if source is not None:
+                    weights[source] += factor * numerator
+    return [weights[sample] for sample in range(length)], denominator
 
 
 def apply_exactly(

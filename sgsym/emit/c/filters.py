@@ -6,7 +6,7 @@
 from collections.abc import Sequence
 
 from sgsym.core.errors import ParameterError
-from sgsym.core.parameters import RationalLike, one_of, sequence, whole_number
+from sgsym.core.parameters import RationalLike, one_of, whole_number, whole_range
 from sgsym.core.render import render
 from sgsym.emit.c.integers import IntegerPlan, plan_integers
 from sgsym.emit.c.reals import RealPlan, plan_reals
@@ -20,10 +20,7 @@ from sgsym.exact.nd import KernelND
 
 
 def _inputs(input_range: Sequence[int] | None, sample: IntegerType, request: FilterRequest) -> Interval:
-    ends = [sample.low, sample.high] if input_range is None else sequence("input_range", input_range)
-    ends = [whole_number("input_range", end, least=sample.low, most=sample.high) for end in ends]
-    if len(ends) != 2 or ends[0] >= ends[1]:
-        raise ParameterError("input_range", "input_range must be a lowest and a higher value, such as 0:4095")
+    ends = whole_range("input_range", input_range, sample.low, sample.high)
     if request.edges == "constant":
         whole_number("cval", request.cval, least=ends[0], most=ends[1])
     return Interval(*ends)

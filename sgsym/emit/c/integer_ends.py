@@ -7,7 +7,7 @@ from sgsym.emit.c.rounding import too_wide
 from sgsym.emit.c.targets import IntegerType, narrowest
 from sgsym.emit.c.words import Interval, centred, sum_range, word_for
 from sgsym.emit.request import FilterRequest
-from sgsym.exact.apply import end_kernels
+from sgsym.exact.apply import end_kernel
 from sgsym.exact.kernel import Kernel
 
 
@@ -44,7 +44,7 @@ def plan_ends(request: FilterRequest, k: Kernel, inputs: Interval) -> IntegerEnd
     norms = [lcm(*(entry.denominator for entry in fit.evaluation[sample])) for sample in samples]
     largest = max(norms)
     for sample, norm in zip(samples, norms, strict=True):
-        end = end_kernels(k)[sample]
+        end = end_kernel(k, sample)
         rising = sum(numerator for numerator in end.numerators if numerator > 0)
         sums = sum_range([rising, sum(end.numerators) - rising], [inputs] * 2)
         largest = max(largest, int(max(map(abs, sums)) * abs(request.gain) * norm / end.denominator) + norm)

@@ -1,0 +1,63 @@
+"""The verifier's probes with their exact outputs, for test suites in other languages."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from sgsym.core.errors import ParameterError
+from sgsym.core.parameters import RationalLike
+from sgsym.core.rounding import FLOAT32, FLOAT64, json_number, nearest_float, nearest_integer
+from sgsym.exact.apply import apply_exactly
+from sgsym.exact.kernel import Kernel
+from sgsym.verify.running.contract import contract
+from sgsym.verify.running.probes import probes
+
+
+def exact_vectors(
+    kernel: Kernel,
+    *,
+    delta: RationalLike = 1,
+    scale: RationalLike = 1,
+    edges: str = "fit",
+    cval: RationalLike = 0,
+    type: str = "double",
+    input_range: Sequence[int] | None = None,
+) -> dict[str, Any]:
+    """The document that `sgsym vectors` prints.
+
+    Each vector has its `input`, the `exact` outputs as "p/q", and those `rounded` once to `type` (integers
+    to nearest with ties away from zero, and saturated).
+    """
+    if not isinstance(kernel, Kernel) or kernel.stages:
+        raise ParameterError("kernel", "kernel must be one pass from sgsym.kernel")
+    claimed = contract(kernel, delta=delta, scale=scale, edges=edges, cval=cval, type=type, input_range=input_range)
+
+    def rounded(value: Fraction) -> float:
+        if claimed.dtype.kind != "f":
+            limits = np.iinfo(claimed.dtype)
+            return min(max(nearest_integer(value), limits.min), limits.max)
+        nearest = nearest_float(value, FLOAT32 if type == "float" else FLOAT64)
+        if abs(nearest) == float("inf"):
+            raise ParameterError("type", f"the outputs overflow type {type}; give delta or scale in other units")
+        return nearest
+
+    vectors = []
+    for name, signal in probes(claimed, claimed.dtype).items():
+        samples = signal.tolist()
+        exact = [y * claimed.gain for y in apply_exactly(kernel, list(map(Fraction, samples)), edges, claimed.cval)]
+        vectors.append(
+            {"name": name, "input": samples, "exact": list(map(str, exact)), "rounded": list(map(rounded, exact))}
+        )
+    return {
+        "window": kernel.window,
+        "degree": kernel.degree,
+        "deriv": kernel.deriv,
+        "offset": json_number(kernel.offset),
+        "weights": kernel.weights and list(kernel.weights),
+        **{name: json_number(getattr(claimed, name)) for name in ("delta", "scale", "cval")},
+        "edges": edges,
+        "type": type,
+        "vectors": vectors,
+    }
