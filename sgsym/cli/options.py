@@ -173,3 +173,12 @@ def add_input_range(parser: argparse.ArgumentParser) -> None:
         metavar="LOW:HIGH",
         help="the samples' limits: 0:4095 for a 12-bit ADC (default: those of their type)",
     )
+
+
+def add_passes(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--passes", type=whole, default=1, metavar="N", help="how often it is applied (default: 1)")
+
+
+def add_band(parser: argparse.ArgumentParser, shapes: Sequence[str]) -> None:
+    parser.add_argument("--band", choices=shapes, default=shapes[0], help=f"a band's shape (default: {shapes[0]})")
+    parser.add_argument("--band-width", type=real, metavar="W", help="its full width at half height, in samples")

@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from pathlib import Path
 
@@ -32,3 +32,12 @@ def note(message: str) -> None:
 def save(files: Mapping[str, str], folder: Path) -> None:
     write_files({folder / name: text for name, text in files.items()})
     note(f"wrote {', '.join(str(folder / name) for name in files)}")
+
+
+def aligned(rows: Sequence[Sequence[str]], left: int = 1) -> str:
+    """Rows as columns of text; the first `left` are set flush left."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join(
+        "  ".join((cell.ljust if n < left else cell.rjust)(widths[n]) for n, cell in enumerate(row)).rstrip()
+        for row in rows
+    )

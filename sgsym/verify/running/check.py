@@ -177,7 +177,8 @@ class _Trial:
         rows = np.arange(len(reading.weights))
         inside = rows if reading.edges == "valid" else rows[before : len(rows) - after]
         weights = self._checked(self.weights, reading)
-        if self.impulse_miss(inside).excess <= 1:
+        # Some implementations treat one more output as an end than they need to.
+        if self.impulse_miss(inside if reading.edges == "valid" else inside[1:-1]).excess <= 1:
             detail = ends_detail(weights, reading.weights, np.setdiff1d(rows, inside), inside)
             return "ends only", f"{detail}; to judge full windows alone, set edges to valid"
         middle = inside[len(inside) // 2]

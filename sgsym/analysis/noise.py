@@ -1,0 +1,66 @@
+"""What a filter does to noise. All of it is rational, and exact."""
+
+from fractions import Fraction
+from numbers import Rational
+from operator import mul
+from typing import Any
+
+import numpy as np
+
+from sgsym.core.edges import EDGE_RULES
+from sgsym.core.errors import ParameterError
+from sgsym.core.limits import MAX_COVARIANCE, MAX_EXACT_COVARIANCE
+from sgsym.core.parameters import one_of, real_number, whole_number
+from sgsym.core.sequences import in_parts
+from sgsym.core.weights import over_common_denominator
+from sgsym.exact.apply import output_weights
+from sgsym.exact.kernel import Kernel
+
+
+def covariance_at(k: Kernel, lag: int) -> Fraction:
+    """Of two outputs `lag` apart, for white noise of variance 1. At lag 0 it is ΣC_i²."""
+    return Fraction(sum(map(mul, k.numerators, k.numerators[lag:])), k.denominator**2)
+
+
+def end_variances(k: Kernel, edges: str) -> list[Fraction]:
+    """Of the first and of the last output of long data, for white noise of variance 1."""
+    length = 2 * k.window
+    rows = (output_weights(k, output, length, edges) for output in (0, length - 1))
+    return [Fraction(sum(map(mul, row, row)), denominator**2) for row, denominator in rows]
+
+
+def output_covariance(kernel: Kernel, covariance: Any, *, edges: str = "fit") -> Any:
+    """B = C A Cᵀ: the outputs' covariance matrix, given the samples' matrix A. Row j of C makes output j.
+
+    Integers and Fractions give nested tuples of Fractions, exactly; floats give an array.
+
+    >>> import sgsym
+    >>> str(output_covariance(sgsym.kernel(5, 2), np.eye(9, dtype=int))[0][0])
+    '31/35'
+    """
+    one_of("edges", edges, EDGE_RULES)
+    matrix = np.array(covariance, dtype=object)
+    if matrix.ndim != 2 or len(matrix) != matrix.shape[1] or not matrix.size:
+        raise ParameterError("covariance", f"covariance must be a square matrix, not of shape {matrix.shape}")
+    exact = all(isinstance(entry, Rational) for entry in matrix.flat)
+    length = whole_number("the size of covariance", len(matrix), most=MAX_EXACT_COVARIANCE if exact else MAX_COVARIANCE)
+    longest = max(stage.window for stage in kernel.stages or (kernel,))
+    if edges == "fit" and length < longest:
+        raise ParameterError("covariance", f"covariance must cover a window of {longest} samples, not {length}")
+    rows = [output_weights(kernel, output, length, edges) for output in range(length)]
+    if not exact:
+        try:
+            floats = matrix.astype(np.float64)
+        except (TypeError, ValueError):
+            floats = np.array(np.nan)
+        if not np.isfinite(floats).all():
+            raise ParameterError("covariance", "covariance must hold only finite numbers")
+        weights = np.array([[weight / denominator for weight in row] for row, denominator in rows])
+        return weights @ floats @ weights.T
+    whole, scale = over_common_denominator("covariance", (real_number("covariance", entry) for entry in matrix.flat))
+    weights = np.array([row for row, _ in rows], dtype=object)
+    product = weights @ np.array(in_parts(whole, length), dtype=object) @ weights.T
+    return tuple(
+        tuple(Fraction(entry, scale * left * right) for entry, (_, right) in zip(line, rows, strict=True))
+        for line, (_, left) in zip(product, rows, strict=True)
+    )

@@ -1,0 +1,89 @@
+"""The pictures of `analyze`, `filter` and `peaks`."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from sgsym.analysis.response import Floats, RelativeGain
+from sgsym.core.figures import literal_label, new_figure
+from sgsym.exact.kernel import Kernel, describe
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_MOST_IN_LEGEND, _MOST_ANNOTATED, _MOST_DOTS = 8, 15, 5000
+
+
+def kernel_figure(k: Kernel) -> "Figure":
+    figure = new_figure(9, 3.6)
+    left, right = figure.subplots(1, 2)
+    places, taps = np.array(k.places, dtype=float), np.array(k.coefficients, dtype=float)
+    if k.window <= 101:
+        left.stem(places, taps, basefmt="k-")
+    else:
+        left.plot(places, taps)
+    left.set(xlabel="place i (samples from the centre)", ylabel="coefficient")
+    gain = RelativeGain(k)
+    right.plot(gain.frequencies, 20 * np.log10(np.maximum(gain.gains, 1e-9)))
+    if cutoff := gain.cutoff():
+        right.plot(cutoff, -3.01, "o", label=f"cutoff {cutoff:.3g}")
+        right.set_xlim(0, min(1, 10 * cutoff))
+        right.legend(loc="upper right")
+    right.set_ylim(bottom=-60)
+    ylabel = "gain over the ideal derivative (dB)" if k.deriv else "gain (dB)"
+    right.set(xlabel="frequency (share of Nyquist)", ylabel=ylabel)
+    right.grid(alpha=0.3)
+    figure.suptitle(describe(k)[:120])
+    return figure
+
+
+def _panels(x_label: str, y_label: str, deriv: int, title: str) -> tuple["Figure", "Axes", "Axes"]:
+    """The data's panel, and the result's, which is the same one unless the result is a derivative."""
+    figure = new_figure(8, 5.5 if deriv else 4)
+    panels = figure.subplots(2 if deriv else 1, sharex=True, squeeze=False)[:, 0]
+    panels[0].set(title=literal_label(title), ylabel=literal_label(y_label))
+    panels[-1].set_xlabel(literal_label(x_label))
+    if deriv:
+        panels[1].set_ylabel(f"derivative {deriv}")
+        panels[1].axhline(0, color="0.7", linewidth=0.6)
+    return figure, panels[0], panels[-1]
+
+
+def _draw_data(axes: "Axes", x: Any, y: Floats, color: str) -> None:
+    axes.plot(x, y, "." if len(y) <= _MOST_DOTS else ",", color=color, alpha=0.4, markersize=3)
+
+
+def filtered_figure(
+    x: Any, x_label: str, names: Sequence[str], data: Floats, results: Floats, errors: Floats | None, deriv: int, title: str
+) -> "Figure":
+    figure, above, below = _panels(x_label, names[0] if len(names) == 1 else "value", deriv, title)
+    for number, (line, result) in enumerate(zip(data, results, strict=True)):
+        color = f"C{number % 10}"
+        _draw_data(above, x, line, "0.3" if len(names) == 1 else color)
+        below.plot(x, result, color=color, linewidth=1.2)
+        if errors is not None and len(line) <= 20 * _MOST_DOTS:
+            below.fill_between(x, result - errors[number], result + errors[number], color=color, alpha=0.25, linewidth=0)
+    if 1 < len(names) <= _MOST_IN_LEGEND:
+        curves = [line for line in below.lines if line.get_linewidth() == 1.2]
+        below.legend(curves, list(map(literal_label, names)), loc="upper right")
+    return figure
+
+
+def peaks_figure(
+    x: Any, x_label: str, name: str, y: Floats, curve: Floats, deriv: int, marks: Sequence[tuple[Any, str, Mapping[str, Any]]], title: str
+) -> "Figure":
+    """`curve` is derivative `deriv`, in which the peaks were found. Each mark is a place, its label and its peak."""
+    figure, above, below = _panels(x_label, name, deriv, title)
+    _draw_data(above, x, y, "0.3")
+    below.plot(x, curve, linewidth=1.2)
+    tallest = sorted(marks, key=lambda mark: -mark[2]["significance"])
+    for rank, (place, label, _) in enumerate(tallest):
+        for axes in {above, below}:
+            axes.axvline(place, color="C3", linewidth=0.7, alpha=0.8 if rank < _MOST_ANNOTATED else 0.25)
+        if rank < _MOST_ANNOTATED:
+            frame = above.get_xaxis_transform()
+            above.text(place, 0.98, label, transform=frame, rotation=90, ha="right", va="top", size=7, color="C3")
+    above.margins(y=0.2)
+    return figure

@@ -1,0 +1,57 @@
+"""Tells an even grid whose x was rounded for printing from samples that really are uneven."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sgsym.files.sheets import sampled
+
+Floats = NDArray[np.float64]
+_SMALL_BESIDE_THE_STEP = 0.05
+
+
+def _printed_units(x: Floats, texts: Sequence[str]) -> Floats:
+    """The unit of each value's last digit, for a fixed number of decimals or of significant digits."""
+    places, digits = [], []
+    for text in sampled(texts):
+        mantissa, _, exponent = text.lower().partition("e")
+        places.append(int(exponent or 0) - len(mantissa.partition(".")[2]))
+        digits.append(len(mantissa.replace(".", "").lstrip("+-0")))
+    with np.errstate(divide="ignore", under="ignore"):
+        leading = np.floor(np.log10(np.abs(x)))
+        return np.asarray(10.0 ** np.maximum(min(places), leading - max(digits) + 1))
+
+
+def mean_step(x: Floats) -> float:
+    """The slope of the straight line that fits x best."""
+    counts = np.arange(len(x)) - (len(x) - 1) / 2
+    return float(counts @ (x - x[0]) / (counts @ counts))
+
+
+def even_step(x: Floats, texts: Sequence[str] | None) -> tuple[float, bool] | None:
+    """The step of an even grid that gives x, and whether x was rounded; None if there is none.
+
+    `texts` are the values as printed; without them x is taken to be exact.
+    """
+    counts = np.arange(len(x))
+    step = float(f"{(x[-1] - x[0]) / (len(x) - 1):.15g}")
+    noise = 4 * np.finfo(float).eps * np.abs(x).max() + 1e-9 * abs(step)
+    if np.abs(x - x[0] - step * counts).max() <= noise < _SMALL_BESIDE_THE_STEP * abs(step):
+        short = float(f"{step:.9g}")
+        return short if abs(short - step) * len(x) <= noise else step, False
+    if texts is None:
+        return None
+    step, units = mean_step(x), _printed_units(x, texts)
+    residuals = x - x[0] - step * counts
+    residuals -= residuals.mean()
+    # Many instruments keep x in single precision, and print more digits than that has.
+    single = np.minimum(np.abs(x).max() * 2.0**-23, _SMALL_BESIDE_THE_STEP * abs(step))
+    if (np.abs(residuals) > (0.6 + 2 / len(x)) * units + single).any():
+        return None
+    if units.max() > _SMALL_BESIDE_THE_STEP * abs(step):
+        # A missing row or a real hitch also stays within a coarse unit; rounding shows all along the grid.
+        steps = np.rint(np.diff(x) / units.max())
+        if min(np.count_nonzero(steps == steps.min()), np.count_nonzero(steps != steps.min())) < max(len(x) / 20, 5):
+            return None
+    return step, True
