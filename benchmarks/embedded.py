@@ -78,7 +78,9 @@ def check_output(machine: Machine, k: sgsym.Kernel, samples: list[float], kind: 
 @cache
 def peer_program(target: str, kind: str, flags: tuple[str, ...], folder: Path) -> Path:
     root = cmsis_sources()
-    names = ["arm_fir_f32", "arm_fir_init_f32"] if kind == "float" else ["arm_fir_fast_q15", "arm_fir_init_q15"]
+    names = (
+        ["arm_fir_f32", "arm_fir_init_f32"] if kind == "float" else ["arm_fir_fast_q15", "arm_fir_init_q15"]
+    )
     includes = [f"-I{path}" for path in (HERE, root / "Include", root / "PrivateInclude")]
     sources = [root / "Source/FilteringFunctions" / f"{name}.c" for name in names]
     program = folder / f"peer-{target}-{kind}{''.join(flags)}.elf"
@@ -133,13 +135,18 @@ def main() -> None:
             for target in ("cortex-m4",) if kind == "float" else ("cortex-m4", "cortex-m0"):
                 kernels = [sgsym.kernel(window, degree, deriv) for window in WINDOWS if window > degree + 1]
                 pairs = [
-                    (measure_peer(target, kind, k, Path(scratch)), measure_ours(target, kind, k, Path(scratch)))
+                    (
+                        measure_peer(target, kind, k, Path(scratch)),
+                        measure_ours(target, kind, k, Path(scratch)),
+                    )
                     for k in kernels
                 ]
                 for measure in ("block", "push", "flash"):
                     values = [(getattr(peer, measure), getattr(ours, measure)) for peer, ours in pairs]
                     cells = [
-                        f"{peer} / {ours}" if measure == "flash" else f"{peer:.1f} / {ours:.1f} = {peer / ours:.2f}"
+                        f"{peer} / {ours}"
+                        if measure == "flash"
+                        else f"{peer:.1f} / {ours:.1f} = {peer / ours:.2f}"
                         for peer, ours in values
                     ]
                     cells = [""] * (len(WINDOWS) - len(cells)) + cells

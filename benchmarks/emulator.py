@@ -31,11 +31,15 @@ BOARDS = {
         ("-mcpu=cortex-m4", "-mthumb", "-mfpu=fpv4-sp-d16", "-mfloat-abi=hard"),
         arm.UC_CPU_ARM_CORTEX_M4,
     ),
-    "rv32": Board("riscv64-unknown-elf-gcc", ("-march=rv32imac", "-mabi=ilp32", "-ffreestanding", "-mno-relax")),
+    "rv32": Board(
+        "riscv64-unknown-elf-gcc", ("-march=rv32imac", "-mabi=ilp32", "-ffreestanding", "-mno-relax")
+    ),
 }
 
 
-def build(board: Board, sources: Sequence[Path], output: Path, keep: Sequence[str], flags: Sequence[str]) -> Path:
+def build(
+    board: Board, sources: Sequence[Path], output: Path, keep: Sequence[str], flags: Sequence[str]
+) -> Path:
     """Links the functions in `keep` and only what they need."""
     command = [board.compiler, *board.flags, *flags, "-ffunction-sections", "-fdata-sections", "-nostdlib"]
     command += [f"-Wl,--gc-sections,-Ttext={_BASE:#x},-e,{keep[0]}", *(f"-Wl,-u,{name}" for name in keep)]

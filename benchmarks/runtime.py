@@ -1,6 +1,6 @@
 """The runtime beside SciPy and NumPy, with one BLAS thread and with the default.
 
-    python -m benchmarks.runtime
+python -m benchmarks.runtime
 """
 
 import subprocess
@@ -51,7 +51,9 @@ def even_spacing() -> None:
         ours = times.pop("sgsym")
         ratios = [time / ours for time in times.values()]
         ratios.insert(1, threaded["savgol_filter"] / threaded["sgsym"])
-        print(f"| {label} | {duration(ours)} |", " | ".join(f"{ratio:.2f}" for ratio in ratios), "|", flush=True)
+        print(
+            f"| {label} | {duration(ours)} |", " | ".join(f"{ratio:.2f}" for ratio in ratios), "|", flush=True
+        )
 
 
 def polyfit_loop(x: np.ndarray, y: np.ndarray) -> list[float]:
@@ -92,7 +94,9 @@ def memory() -> None:
     for window, degree in ((11, 3), (10001, 10), (100001, 3)):
         tracemalloc.start()
         sgsym.savgol_filter(x, window, degree)
-        print(f"| window {window}, degree {degree} | {tracemalloc.get_traced_memory()[1] / x.nbytes - 1:.3f} |")
+        print(
+            f"| window {window}, degree {degree} | {tracemalloc.get_traced_memory()[1] / x.nbytes - 1:.3f} |"
+        )
         tracemalloc.stop()
 
 

@@ -4,7 +4,9 @@ import time
 from collections.abc import Callable, Mapping
 
 
-def best_times(rivals: Mapping[str, Callable[[], object]], rounds: int = 7, seconds: float = 0.03) -> dict[str, float]:
+def best_times(
+    rivals: Mapping[str, Callable[[], object]], rounds: int = 7, seconds: float = 0.03
+) -> dict[str, float]:
     """Each rival's shortest time for one call, over several rounds of at least `seconds` each."""
     best = dict.fromkeys(rivals, float("inf"))
     for _ in range(rounds):

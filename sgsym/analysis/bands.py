@@ -29,7 +29,9 @@ def _band(band: str, width: float, deriv: int, places: Floats) -> Floats:
         z = np.clip(rate * places, -40, 40)
         return np.asarray((-rate) ** deriv * hermval(z, [0] * deriv + [1]) * np.exp(-z * z))
     rate = 2 / width
-    return np.asarray((float(factorial(deriv)) * (-1j * rate) ** deriv / (1 + 1j * rate * places) ** (deriv + 1)).real)
+    return np.asarray(
+        (float(factorial(deriv)) * (-1j * rate) ** deriv / (1 + 1j * rate * places) ** (deriv + 1)).real
+    )
 
 
 def _main_lobe(curve: Callable[[Floats], Floats], reach: float, sign: float) -> tuple[float, float]:
@@ -44,7 +46,9 @@ def _main_lobe(curve: Callable[[Floats], Floats], reach: float, sign: float) -> 
     place, height = summit(signed, places[top - 1], places[top + 1])
     low = np.flatnonzero(heights < height / 2)
     left, right = low[low < top].max(initial=0), low[low > top].min(initial=len(places) - 1)
-    return height, crossing(signed, height / 2, place, places[right]) - crossing(signed, height / 2, place, places[left])
+    return height, crossing(signed, height / 2, place, places[right]) - crossing(
+        signed, height / 2, place, places[left]
+    )
 
 
 def distortion(k: Kernel, band: str, band_width: object) -> tuple[float, float]:
@@ -55,6 +59,6 @@ def distortion(k: Kernel, band: str, band_width: object) -> tuple[float, float]:
     sign = (-1.0) ** (k.deriv // 2)
     height, full_width = _main_lobe(lambda t: _band(shape, width, k.deriv, t), 2 * width, sign)
     filtered_height, filtered_width = _main_lobe(
-        lambda t: _band(shape, width, k.deriv, t[:, None] + places) @ taps, 2 * width + np.abs(places).max(), sign
+        lambda t: _band(shape, width, 0, t[:, None] + places) @ taps, 2 * width + np.abs(places).max(), sign
     )
     return 1 - filtered_height / height, filtered_width / full_width - 1

@@ -64,7 +64,10 @@ def _candidate(make: Callable[[int], Kernel], windows: range, demand: _Demand) -
         return k, f"window {window} has the noise gain {sqrt(covariance_at(k, 0)):.4g}"
     if too_flat(window):
         loss = distortion(k, demand.band, demand.band_width)[0]
-        return k, f"window {window}, the shortest that would do otherwise, takes {loss:.2%} of the band's height"
+        return (
+            k,
+            f"window {window}, the shortest that would do otherwise, takes {loss:.2%} of the band's height",
+        )
     return k, None
 
 
@@ -76,7 +79,9 @@ def _share(name: str, value: object) -> float:
 
 
 def checked_degrees(degree: int | Iterable[int] | None, usual: Iterable[int]) -> list[int]:
-    given = usual if degree is None else sequence("degree", degree) if isinstance(degree, Iterable) else [degree]
+    given = (
+        usual if degree is None else sequence("degree", degree) if isinstance(degree, Iterable) else [degree]
+    )
     degrees = sorted({whole_number("degree", one, most=MAX_DESIGNED_DEGREE) for one in given})
     if not degrees:
         raise ParameterError("degree", "degree must not be empty")
@@ -131,10 +136,20 @@ def design(
             demand,
         )
         loss = None if band_width is None else distortion(k, band, band_width)[0]
-        figures = {"noise_gain": sqrt(covariance_at(k, 0)), "cutoff": RelativeGain(k).cutoff(), "height_loss": loss}
-        candidates.append({"ok": not shortfall, "window": k.window, "degree": order, **figures, "reason": shortfall})
+        figures = {
+            "noise_gain": sqrt(covariance_at(k, 0)),
+            "cutoff": RelativeGain(k).cutoff(),
+            "height_loss": loss,
+        }
+        candidates.append(
+            {"ok": not shortfall, "window": k.window, "degree": order, **figures, "reason": shortfall}
+        )
     able = [candidate for candidate in candidates if candidate["ok"]]
     if noise_gain is None and cutoff is None:
         able.sort(key=lambda candidate: candidate["noise_gain"])
-    chosen = able[0] if able else dict.fromkeys(candidates[0]) | {"ok": False, "reason": "no filter meets the demand"}
+    chosen = (
+        able[0]
+        if able
+        else dict.fromkeys(candidates[0]) | {"ok": False, "reason": "no filter meets the demand"}
+    )
     return {**chosen, "deriv": deriv, "candidates": candidates}

@@ -43,10 +43,14 @@ def output_covariance(kernel: Kernel, covariance: Any, *, edges: str = "fit") ->
     if matrix.ndim != 2 or len(matrix) != matrix.shape[1] or not matrix.size:
         raise ParameterError("covariance", f"covariance must be a square matrix, not of shape {matrix.shape}")
     exact = all(isinstance(entry, Rational) for entry in matrix.flat)
-    length = whole_number("the size of covariance", len(matrix), most=MAX_EXACT_COVARIANCE if exact else MAX_COVARIANCE)
+    length = whole_number(
+        "the size of covariance", len(matrix), most=MAX_EXACT_COVARIANCE if exact else MAX_COVARIANCE
+    )
     longest = max(stage.window for stage in kernel.stages or (kernel,))
     if edges == "fit" and length < longest:
-        raise ParameterError("covariance", f"covariance must cover a window of {longest} samples, not {length}")
+        raise ParameterError(
+            "covariance", f"covariance must cover a window of {longest} samples, not {length}"
+        )
     rows = [output_weights(kernel, output, length, edges) for output in range(length)]
     if not exact:
         try:
@@ -57,7 +61,9 @@ def output_covariance(kernel: Kernel, covariance: Any, *, edges: str = "fit") ->
             raise ParameterError("covariance", "covariance must hold only finite numbers")
         weights = np.array([[weight / denominator for weight in row] for row, denominator in rows])
         return weights @ floats @ weights.T
-    whole, scale = over_common_denominator("covariance", (real_number("covariance", entry) for entry in matrix.flat))
+    whole, scale = over_common_denominator(
+        "covariance", (real_number("covariance", entry) for entry in matrix.flat)
+    )
     weights = np.array([row for row, _ in rows], dtype=object)
     product = weights @ np.array(in_parts(whole, length), dtype=object) @ weights.T
     return tuple(

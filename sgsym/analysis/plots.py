@@ -56,34 +56,59 @@ def _draw_data(axes: "Axes", x: Any, y: Floats, color: str) -> None:
 
 
 def filtered_figure(
-    x: Any, x_label: str, names: Sequence[str], data: Floats, results: Floats, errors: Floats | None, deriv: int, title: str
+    x: Any,
+    x_label: str,
+    names: Sequence[str],
+    data: Floats,
+    results: Floats,
+    errors: Floats | None,
+    deriv: int,
+    title: str,
 ) -> "Figure":
     figure, above, below = _panels(x_label, names[0] if len(names) == 1 else "value", deriv, title)
+    curves = []
     for number, (line, result) in enumerate(zip(data, results, strict=True)):
-        color = f"C{number % 10}"
-        _draw_data(above, x, line, "0.3" if len(names) == 1 else color)
-        below.plot(x, result, color=color, linewidth=1.2)
-        if errors is not None and len(line) <= 20 * _MOST_DOTS:
-            below.fill_between(x, result - errors[number], result + errors[number], color=color, alpha=0.25, linewidth=0)
+        _draw_data(above, x, line, "0.3" if len(names) == 1 else f"C{number % 10}")
+        curves += below.plot(x, result, color=f"C{number % 10}", linewidth=1.2)
+    if errors is not None and len(x) <= 20 * _MOST_DOTS:
+        # The errors inside a long gap can dwarf the curve, and must not set the scale.
+        below.set_ylim(below.get_ylim())
+        for curve, result, error in zip(curves, results, errors, strict=True):
+            below.fill_between(
+                x, result - error, result + error, color=curve.get_color(), alpha=0.25, linewidth=0
+            )
     if 1 < len(names) <= _MOST_IN_LEGEND:
-        curves = [line for line in below.lines if line.get_linewidth() == 1.2]
         below.legend(curves, list(map(literal_label, names)), loc="upper right")
     return figure
 
 
 def peaks_figure(
-    x: Any, x_label: str, name: str, y: Floats, curve: Floats, deriv: int, marks: Sequence[tuple[Any, str, Mapping[str, Any]]], title: str
+    x: Any,
+    x_label: str,
+    name: str,
+    y: Floats,
+    curve: Floats,
+    deriv: int,
+    marks: Sequence[tuple[Any, str, Mapping[str, Any]]],
+    title: str,
 ) -> "Figure":
-    """`curve` is derivative `deriv`, in which the peaks were found. Each mark is a place, its label and its peak."""
+    """`curve` is the derivative in which the peaks were found. A mark is a place, a label and a peak."""
     figure, above, below = _panels(x_label, name, deriv, title)
     _draw_data(above, x, y, "0.3")
     below.plot(x, curve, linewidth=1.2)
-    tallest = sorted(marks, key=lambda mark: -mark[2]["significance"])
-    for rank, (place, label, _) in enumerate(tallest):
+    bar = sorted(peak["significance"] for *_, peak in marks)[-_MOST_ANNOTATED:][:1]
+    crowded, previous = abs(x[-1] - x[0]) / 40, None
+    for place, label, peak in marks:
+        notable = peak["significance"] >= bar[0]
         for axes in {above, below}:
-            axes.axvline(place, color="C3", linewidth=0.7, alpha=0.8 if rank < _MOST_ANNOTATED else 0.25)
-        if rank < _MOST_ANNOTATED:
+            axes.axvline(place, color="C3", linewidth=0.7, alpha=0.8 if notable else 0.25)
+        if notable:
+            side = "left" if previous is not None and place - previous < crowded else "right"
             frame = above.get_xaxis_transform()
-            above.text(place, 0.98, label, transform=frame, rotation=90, ha="right", va="top", size=7, color="C3")
-    above.margins(y=0.2)
+            above.text(
+                place, 0.98, label, transform=frame, rotation=90, ha=side, va="top", size=7, color="C3"
+            )
+            previous = place
+    bottom, top = above.get_ylim()
+    above.set_ylim(bottom, top + 0.2 * (top - bottom))
     return figure

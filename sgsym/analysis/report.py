@@ -42,14 +42,21 @@ def analyze(
     correlation = [value / covariance[0] for value in covariance]
     ends = end_variances(k, one_of("edges", edges, EDGE_RULES))
     if not 1e-300 < covariance[0] <= max(*ends, covariance[0]) < 1e300:
-        raise ParameterError("offset", "the noise gain is outside a float's range; use a smaller offset or deriv")
+        raise ParameterError(
+            "offset", "the noise gain is outside a float's range; use a smaller offset or deriv"
+        )
     gain = RelativeGain(k)
     sidelobe = gain.first_sidelobe()
     delay = Fraction(k.window - 1, 2) - k.offset
     effect = None
     if band_width is not None:
         loss, broadening = distortion(k, band, band_width)
-        effect = {"shape": band, "width": checked_width(band_width), "height_loss": loss, "broadening": broadening}
+        effect = {
+            "shape": band,
+            "width": checked_width(band_width),
+            "height_loss": loss,
+            "broadening": broadening,
+        }
     return {
         "window": k.window,
         "degree": k.degree,

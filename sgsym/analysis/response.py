@@ -66,7 +66,11 @@ class RelativeGain:
     def cutoff(self) -> float | None:
         """The first frequency at half power, -3 dB; None if the gain never falls so low."""
         first = int(np.argmax(self.gains < HALF_POWER))
-        return crossing(self, HALF_POWER, self.frequencies[first - 1], self.frequencies[first]) if first else None
+        return (
+            crossing(self, HALF_POWER, self.frequencies[first - 1], self.frequencies[first])
+            if first
+            else None
+        )
 
     def first_sidelobe(self) -> tuple[float, float] | None:
         """The frequency and the height in dB of the first maximum past the cutoff."""
@@ -76,5 +80,7 @@ class RelativeGain:
             return None
         start = int(np.argmax(rising))
         top = first + start + int(np.argmin(np.append(rising[start:], False)))
-        place, height = summit(self, self.frequencies[top - 1], self.frequencies[min(top + 1, len(self.gains) - 1)])
+        place, height = summit(
+            self, self.frequencies[top - 1], self.frequencies[min(top + 1, len(self.gains) - 1)]
+        )
         return place, 20 * float(np.log10(height))

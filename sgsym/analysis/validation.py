@@ -24,7 +24,11 @@ def _windows(degree: int, length: int) -> list[int]:
 
 
 def cross_validate(
-    y: Any, *, degree: int | Iterable[int] | None = None, windows: Iterable[int] | None = None, positions: Any = None
+    y: Any,
+    *,
+    degree: int | Iterable[int] | None = None,
+    windows: Iterable[int] | None = None,
+    positions: Any = None,
 ) -> dict[str, Any]:
     """The smoother that best predicts each sample from the others in its window. NaN is a gap.
 
@@ -38,7 +42,11 @@ def cross_validate(
     """
     lines = checked_lines(y)
     length = lines.shape[1]
-    given = None if windows is None else [whole_number("windows", w, least=1) for w in sequence("windows", windows)]
+    given = (
+        None
+        if windows is None
+        else [whole_number("windows", w, least=1) for w in sequence("windows", windows)]
+    )
     outputs = np.arange(length)
     if positions is not None and length > _MOST_SAMPLES_IF_UNEVEN:
         outputs = np.linspace(0, length - 1, _MOST_SAMPLES_IF_UNEVEN).astype(np.intp)
@@ -51,7 +59,9 @@ def cross_validate(
                 continue
             fit = influence(lines, window, order, positions=positions, outputs=outputs)
             with np.errstate(all="ignore"):
-                misses = np.where(fit.leverages < 1 - 1e-9, (lines[:, outputs] - fit.values) / (1 - fit.leverages), np.nan)
+                misses = np.where(
+                    fit.leverages < 1 - 1e-9, (lines[:, outputs] - fit.values) / (1 - fit.leverages), np.nan
+                )
                 usable = known & ~np.isnan(misses)
                 # A window too short to bridge the gaps must not win by being asked less.
                 if usable.sum() < 0.98 * known.sum() or not usable.any(axis=1).all():

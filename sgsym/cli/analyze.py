@@ -29,9 +29,13 @@ _LAGS_SHOWN = 8
 def configure(parser: argparse.ArgumentParser) -> None:
     options.add_kernel(parser)
     options.add_passes(parser)
-    parser.add_argument("--edges", choices=EDGE_RULES, default="fit", help="for the noise at the ends (default: fit)")
+    parser.add_argument(
+        "--edges", choices=EDGE_RULES, default="fit", help="for the noise at the ends (default: fit)"
+    )
     options.add_band(parser, BANDS)
-    parser.add_argument("--covariance", type=Path, metavar="FILE", help="the samples' covariance matrix A, for C A C'")
+    parser.add_argument(
+        "--covariance", type=Path, metavar="FILE", help="the samples' covariance matrix A, for C A C'"
+    )
     parser.add_argument("--plot", type=Path, metavar="FILE", help="draw the coefficients and the response")
     options.add_format(parser)
 
@@ -51,11 +55,19 @@ def _lines(report: dict[str, Any]) -> list[list[str]]:
             for key in ("covariance", "correlation")
         ),
         ["cutoff (-3 dB)", f"{report['cutoff']:.5g} of Nyquist" if report["cutoff"] else "none"],
-        ["first sidelobe", "{decibels:.2f} dB at {frequency:.4g} of Nyquist".format(**sidelobe) if sidelobe else "none"],
+        [
+            "first sidelobe",
+            "{decibels:.2f} dB at {frequency:.4g} of Nyquist".format(**sidelobe) if sidelobe else "none",
+        ],
         ["delay", f"{exact['delay']} samples"],
     ]
     if band:
-        lines.append(["{shape} of width {width:g}".format(**band), "{height_loss:.2%} lower, {broadening:.2%} wider".format(**band)])
+        lines.append(
+            [
+                "{shape} of width {width:g}".format(**band),
+                "{height_loss:.2%} lower, {broadening:.2%} wider".format(**band),
+            ]
+        )
     return lines
 
 

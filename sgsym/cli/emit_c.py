@@ -23,14 +23,19 @@ _FILTER_ONLY = ("output_type", "input_range", "scheme", "self_test")
 def configure(parser: argparse.ArgumentParser) -> None:
     emitting.add_filter(parser)
     parser.add_argument(
-        "--type", choices=[*FLOAT_TYPES, *INTEGER_TYPES], default="float", help="of the samples (default: float)"
+        "--type",
+        choices=[*FLOAT_TYPES, *INTEGER_TYPES],
+        default="float",
+        help="of the samples (default: float)",
     )
     parser.add_argument("--output-type", choices=list(INTEGER_TYPES), help="of the results (default: --type)")
     options.add_input_range(parser)
     parser.add_argument("--target", choices=list(TARGETS), default="generic", help="guides the planner")
     parser.add_argument("--scheme", choices=SCHEMES, help="overrides the planner")
     parser.add_argument(
-        "--self-test", action="store_true", help="also write NAME_self_test.c, with exact vectors for your board"
+        "--self-test",
+        action="store_true",
+        help="also write NAME_self_test.c, with exact vectors for your board",
     )
 
 
@@ -38,10 +43,14 @@ def run(arguments: argparse.Namespace) -> int:
     chosen = {key: getattr(arguments, key) for key in _FILTER_ONLY}
     if emitting.wants_lookup(arguments):
         for key in filter(chosen.get, chosen):
-            raise ParameterError(key, f"--{key.replace('_', '-')} does not apply to a lookup table; leave it out")
+            raise ParameterError(
+                key, f"--{key.replace('_', '-')} does not apply to a lookup table; leave it out"
+            )
         files = emit_c_lookup(emitting.lookup_from(arguments), arguments.type)
     else:
         k = options.kernel_of_any_dimension(arguments)
-        files = emit_c(k, type=arguments.type, target=arguments.target, **emitting.filter_options(arguments), **chosen)
+        files = emit_c(
+            k, type=arguments.type, target=arguments.target, **emitting.filter_options(arguments), **chosen
+        )
     save(files, arguments.output)
     return 0

@@ -10,13 +10,12 @@ from pathlib import Path
 import numpy as np
 
 from sgsym.analysis.plots import filtered_figure
-from sgsym.analysis.validation import cross_validate
 from sgsym.cli import options, reading
 from sgsym.cli.output import note
 from sgsym.core.atomic import atomic_file
 from sgsym.core.errors import InputError, ParameterError
 from sgsym.core.figures import save_figure
-from sgsym.core.parameters import derivative_order, window_and_degree
+from sgsym.core.parameters import derivative_order
 from sgsym.files.writing import FORMATS, result_bytes
 from sgsym.runtime.influence import standard_errors
 from sgsym.runtime.savgol import savgol_filter
@@ -29,18 +28,18 @@ cat log.txt | sgsym filter - --window 21 --degree 2 --format csv
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE", help="the data; - is stdin")
-    parser.add_argument(
-        "--window", type=reading.window_or_auto, required=True, metavar="M", help="number of samples, or auto"
-    )
-    parser.add_argument("--degree", type=options.whole, required=True, metavar="P", help="degree of the fit")
+    reading.add_file_and_fit(parser)
     options.add_deriv(parser)
     options.add_offset(parser)
     options.add_weights(parser)
     options.add_edges(parser)
     options.add_passes(parser)
-    parser.add_argument("--standard-errors", action="store_true", help="add a column of them after each result")
-    parser.add_argument("--noise", type=options.real, metavar="SIGMA", help="for them (default: from the residuals)")
+    parser.add_argument(
+        "--standard-errors", action="store_true", help="add a column of them after each result"
+    )
+    parser.add_argument(
+        "--noise", type=options.real, metavar="SIGMA", help="for them (default: from the residuals)"
+    )
     parser.add_argument("--output", type=Path, metavar="FILE", help="write here instead of to stdout")
     parser.add_argument(
         "--format", choices=FORMATS, help="(default: by the name of --output; else the same as the input's)"
@@ -63,25 +62,42 @@ def run(arguments: argparse.Namespace) -> int:
     output = None if str(arguments.output) == "-" else arguments.output
     output_format = _output_format(arguments, output)
     if arguments.standard_errors and (arguments.passes != 1 or arguments.edges != "fit"):
-        raise ParameterError("passes", "standard errors are for one pass with --edges fit; leave the others out")
+        raise ParameterError(
+            "passes", "standard errors are for one pass with --edges fit; leave the others out"
+        )
     series = reading.series_from(arguments, output, arguments.plot)
-    window, degree = arguments.window, arguments.degree
-    if window == "auto":
-        window = cross_validate(series.y, degree=degree, positions=series.positions)["window"]
-        series.notes.append(f"window {window}, by leave-one-out cross-validation")
-    deriv = derivative_order(arguments.deriv, window_and_degree(window, degree)[1])
-    reading.check_length(arguments, series, window)
+    window, degree = reading.window_for(arguments, series), arguments.degree
+    deriv = derivative_order(arguments.deriv, degree)
     if series.positions is not None and arguments.edges != "fit":
-        raise ParameterError("edges", "x is uneven, so nothing can be added past its ends; use --edges fit or --spacing even")
+        raise ParameterError(
+            "edges", "x is uneven, so nothing can be added past its ends; use --edges fit or --spacing even"
+        )
 
-    fit = {"delta": series.delta, "positions": series.positions, "offset": arguments.offset, "weights": arguments.weights}
+    fit = {
+        "delta": series.delta,
+        "positions": series.positions,
+        "offset": arguments.offset,
+        "weights": arguments.weights,
+    }
     mode = "interp" if arguments.edges == "fit" else arguments.edges
     results = savgol_filter(
-        series.y, window, degree, deriv, mode=mode, cval=arguments.cval, nan_policy="omit", passes=arguments.passes, **fit
+        series.y,
+        window,
+        degree,
+        deriv,
+        mode=mode,
+        cval=arguments.cval,
+        nan_policy="omit",
+        passes=arguments.passes,
+        **fit,
     )
     if np.isinf(results).any():
         raise InputError("the results overflow a float; rescale the data")
-    errors = standard_errors(series.y, window, degree, deriv, noise=arguments.noise, **fit) if arguments.standard_errors else None
+    errors = (
+        standard_errors(series.y, window, degree, deriv, noise=arguments.noise, **fit)
+        if arguments.standard_errors
+        else None
+    )
     order = deriv * arguments.passes
     columns = []
     for number, name in enumerate(series.names):
@@ -90,9 +106,17 @@ def run(arguments: argparse.Namespace) -> int:
         if errors is not None:
             columns.append((f"{label} (standard error)", errors[number]))
     if gaps := np.isnan(series.y).sum():
-        series.notes.append(f"{gaps} gap(s) in the data; {np.isnan(results).sum()} result(s) lack samples and stay blank")
+        series.notes.append(
+            f"{gaps} gap(s) in the data; {np.isnan(results).sum()} result(s) lack samples and stay blank"
+        )
 
-    about = {"window": window, "degree": degree, "deriv": order, "even": series.positions is None, "notes": series.notes}
+    about = {
+        "window": window,
+        "degree": degree,
+        "deriv": order,
+        "even": series.positions is None,
+        "notes": series.notes,
+    }
     content = result_bytes(series, columns, output_format, about)
     reading.tell(series)
     if output:
@@ -104,6 +128,9 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.plot:
         x = series.moments(series.x) if series.time_unit else series.x
         title = f"window {window}, degree {degree}"
-        save_figure(filtered_figure(x, series.x_name, series.names, series.y, results, errors, order, title), arguments.plot)
+        save_figure(
+            filtered_figure(x, series.x_name, series.names, series.y, results, errors, order, title),
+            arguments.plot,
+        )
         note(f"wrote {arguments.plot}")
     return 0

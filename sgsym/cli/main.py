@@ -106,7 +106,7 @@ def _complain(message: str) -> int:
 
 def main(argv: Sequence[str] | None = None) -> int:
     words = sys.argv[1:] if argv is None else list(argv)
-    gc.set_threshold(200_000)  # reading a large file makes millions of small objects, and frees few
+    gc.set_threshold(2_000_000)  # reading a large file makes millions of small objects, and frees few
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

@@ -176,9 +176,15 @@ def add_input_range(parser: argparse.ArgumentParser) -> None:
 
 
 def add_passes(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--passes", type=whole, default=1, metavar="N", help="how often it is applied (default: 1)")
+    parser.add_argument(
+        "--passes", type=whole, default=1, metavar="N", help="how often it is applied (default: 1)"
+    )
 
 
 def add_band(parser: argparse.ArgumentParser, shapes: Sequence[str]) -> None:
-    parser.add_argument("--band", choices=shapes, default=shapes[0], help=f"a band's shape (default: {shapes[0]})")
-    parser.add_argument("--band-width", type=real, metavar="W", help="its full width at half height, in samples")
+    parser.add_argument(
+        "--band", choices=shapes, default=shapes[0], help=f"a band's shape (default: {shapes[0]})"
+    )
+    parser.add_argument(
+        "--band-width", type=real, metavar="W", help="its full width at half height, in samples"
+    )

@@ -14,7 +14,6 @@ from typing import Any
 import numpy as np
 
 from sgsym.analysis.plots import peaks_figure
-from sgsym.analysis.validation import cross_validate
 from sgsym.cli import options, reading
 from sgsym.cli.output import aligned, note, print_json
 from sgsym.core.figures import save_figure
@@ -30,16 +29,17 @@ sgsym peaks overlap.csv --kind bands --deriv 4 --window 31 --degree 5 --format j
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE", help="the data; - is stdin")
-    parser.add_argument(
-        "--window", type=reading.window_or_auto, required=True, metavar="M", help="number of samples, or auto"
-    )
-    parser.add_argument("--degree", type=options.whole, required=True, metavar="P", help="degree of the fit")
+    reading.add_file_and_fit(parser)
     parser.add_argument("--kind", choices=KINDS, default="maxima", help="(default: maxima)")
     parser.add_argument("--deriv", type=options.whole, metavar="D", help="for bands: 2 (the default) or 4")
-    parser.add_argument("--noise", type=options.real, metavar="SIGMA", help="of the data (default: from the residuals)")
     parser.add_argument(
-        "--threshold", type=options.real, metavar="Z", help="the least significance (default: more than noise reaches)"
+        "--noise", type=options.real, metavar="SIGMA", help="of the data (default: from the residuals)"
+    )
+    parser.add_argument(
+        "--threshold",
+        type=options.real,
+        metavar="Z",
+        help="the least significance (default: more than noise reaches)",
     )
     parser.add_argument("--plot", type=Path, metavar="FILE", help="draw the first column with its features")
     options.add_format(parser)
@@ -47,11 +47,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def _placed(peak: dict[str, Any], series: Series, name: str) -> dict[str, Any]:
-    """On an even grid positions were counted from the grid's first point."""
-    start = float(np.mean(series.x - series.delta * np.arange(len(series.x)))) if series.positions is None else 0.0
-    position = peak["position"] + start
-    date = {"date": str(series.moments(np.array(position)).astype("M8[s]"))} if series.time_unit else {}
-    return {"column": name, **peak, "position": position, **date}
+    dated = series.time_unit is not None
+    date = {"date": str(series.moments(np.array(peak["position"])).astype("M8[s]"))} if dated else {}
+    return {"column": name, **peak, **date}
 
 
 def _position_text(peak: dict[str, Any], finest: float) -> list[str]:
@@ -62,25 +60,33 @@ def _position_text(peak: dict[str, Any], finest: float) -> list[str]:
 
 def run(arguments: argparse.Namespace) -> int:
     series = reading.series_from(arguments, arguments.plot)
-    window, degree, grid = arguments.window, arguments.degree, {"positions": series.positions, "delta": series.delta}
-    if window == "auto":
-        window = cross_validate(series.y, degree=degree, positions=series.positions)["window"]
-        series.notes.append(f"window {window}, by leave-one-out cross-validation")
-    reading.check_length(arguments, series, window)
+    window, degree = reading.window_for(arguments, series), arguments.degree
+    grid: dict[str, Any] = {"positions": series.positions, "delta": series.delta}
     chosen = {key: getattr(arguments, key) for key in ("kind", "deriv", "noise", "threshold")}
-    reports = [find_peaks(line, window, degree, **chosen, **grid) for line in series.y]
-    found = [[_placed(peak, series, name) for peak in report["peaks"]] for name, report in zip(series.names, reports, strict=True)]
+    reports = [find_peaks(line, window, degree, start=series.start, **chosen, **grid) for line in series.y]
+    found = [
+        [_placed(peak, series, name) for peak in report["peaks"]]
+        for name, report in zip(series.names, reports, strict=True)
+    ]
     peaks = [peak for some in found for peak in some]
     finest = float(np.abs(np.diff(series.x)).min()) / 1000
     reading.tell(series)
     if arguments.format == "json":
-        columns = [{"name": name, "noise": report["noise"]} for name, report in zip(series.names, reports, strict=True)]
+        columns = [
+            {"name": name, "noise": report["noise"]}
+            for name, report in zip(series.names, reports, strict=True)
+        ]
         shared = {key: reports[0][key] for key in ("kind", "window", "degree", "deriv", "threshold")}
         print_json({**shared, "columns": columns, "peaks": peaks})
     elif peaks:
         more = [key for key in ("value", "derivative", "h1", "h2", "h3") if key in peaks[0]]
         rows = [
-            [peak["column"], *_position_text(peak, finest), *(f"{peak[key]:.5g}" for key in more), f"{peak['significance']:.3g}"]
+            [
+                peak["column"],
+                *_position_text(peak, finest),
+                *(f"{peak[key]:.5g}" for key in more),
+                f"{peak['significance']:.3g}",
+            ]
             for peak in peaks
         ]
         print(aligned([["column", "position", "uncertainty", *more, "significance"], *rows]))
@@ -90,10 +96,20 @@ def run(arguments: argparse.Namespace) -> int:
         deriv, dated = reports[0]["deriv"], series.time_unit is not None
         curve = savgol_filter(series.y[0], window, degree, deriv, nan_policy="omit", **grid)
         marks = [
-            (np.datetime64(peak["date"]) if dated else peak["position"], _position_text(peak, finest)[0][:10], peak)
+            (
+                np.datetime64(peak["date"]) if dated else peak["position"],
+                _position_text(peak, finest)[0][:10],
+                peak,
+            )
             for peak in found[0]
         ]
-        x, title = series.moments(series.x) if dated else series.x, f"{arguments.kind}: window {window}, degree {degree}"
-        save_figure(peaks_figure(x, series.x_name, series.names[0], series.y[0], curve, deriv, marks, title), arguments.plot)
+        x, title = (
+            series.moments(series.x) if dated else series.x,
+            f"{arguments.kind}: window {window}, degree {degree}",
+        )
+        save_figure(
+            peaks_figure(x, series.x_name, series.names[0], series.y[0], curve, deriv, marks, title),
+            arguments.plot,
+        )
         note(f"wrote {arguments.plot}")
     return 0

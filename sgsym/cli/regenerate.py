@@ -22,8 +22,12 @@ _FOREIGN = "orphaned, and not as sgsym generated it: move or delete it yourself"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--check", action="store_true", help="write nothing; exit 1 if anything is out of date")
-    parser.add_argument("--output", type=Path, metavar="DIR", help="the folder to hold both (default: the checkout)")
+    parser.add_argument(
+        "--check", action="store_true", help="write nothing; exit 1 if anything is out of date"
+    )
+    parser.add_argument(
+        "--output", type=Path, metavar="DIR", help="the folder to hold both (default: the checkout)"
+    )
     options.add_format(parser)
 
 

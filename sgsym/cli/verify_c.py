@@ -25,7 +25,9 @@ sgsym verify c smooth.c --function smooth --window 5 --degree 2 --cc clang --cfl
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE", help="C or C++ source")
     parser.add_argument("--function", metavar="NAME", help="needed if several have a fitting form")
-    parser.add_argument("--cc", metavar="COMPILER", help="GCC or Clang (default: $CC or cc; for C++, $CXX or c++)")
+    parser.add_argument(
+        "--cc", metavar="COMPILER", help="GCC or Clang (default: $CC or cc; for C++, $CXX or c++)"
+    )
     parser.add_argument(
         "--cflags",
         default=os.environ.get("CFLAGS", "-O2"),

@@ -24,7 +24,9 @@ sgsym verify python mine.py:smooth --signature plain --window 5 --degree 2
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("target", metavar="MODULE:FUNCTION", help="a module's name, or the path of a .py file")
+    parser.add_argument(
+        "target", metavar="MODULE:FUNCTION", help="a module's name, or the path of a .py file"
+    )
     parser.add_argument("--signature", choices=SIGNATURES, default="filter", help="(default: filter)")
     verifying.add_flags(parser)
 

@@ -29,7 +29,9 @@ def _seconds(text: str) -> float:
 
 
 def add_contract(parser: argparse.ArgumentParser, *, edges: str | None, typed: bool = True) -> None:
-    parser.add_argument("--delta", type=options.number, default=1, metavar="H", help="sample spacing (default: 1)")
+    parser.add_argument(
+        "--delta", type=options.number, default=1, metavar="H", help="sample spacing (default: 1)"
+    )
     parser.add_argument("--scale", type=options.number, default=1, metavar="S", help="a factor on the result")
     parser.add_argument(
         "--edges",
@@ -37,9 +39,13 @@ def add_contract(parser: argparse.ArgumentParser, *, edges: str | None, typed: b
         default=edges,
         help=f"the rule at the ends; valid is full windows only (default: {edges or 'any, detected'})",
     )
-    parser.add_argument("--cval", type=options.number, default=0, metavar="V", help="the value for --edges constant")
+    parser.add_argument(
+        "--cval", type=options.number, default=0, metavar="V", help="the value for --edges constant"
+    )
     if typed:
-        parser.add_argument("--type", choices=list(TYPES), default="double", help="of the samples (default: double)")
+        parser.add_argument(
+            "--type", choices=list(TYPES), default="double", help="of the samples (default: double)"
+        )
     options.add_input_range(parser)
 
 
@@ -63,7 +69,9 @@ def add_flags(parser: argparse.ArgumentParser, *, typed: bool = True) -> None:
         metavar="E",
         help="as a share of sum|C| * max|y|, or in units for integers (default: by the output's type)",
     )
-    parser.add_argument("--timeout", type=_seconds, default=10.0, metavar="S", help="seconds a call (default: 10)")
+    parser.add_argument(
+        "--timeout", type=_seconds, default=10.0, metavar="S", help="seconds a call (default: 10)"
+    )
     parser.add_argument("--plot", type=Path, metavar="FILE", help="draw the map of correct digits")
     options.add_format(parser)
 
@@ -71,7 +79,9 @@ def add_flags(parser: argparse.ArgumentParser, *, typed: bool = True) -> None:
 def _contracts(arguments: argparse.Namespace, sample_type: str) -> Iterator[Contract]:
     windows, degrees, deriv = arguments.window, arguments.degree, arguments.deriv
     if len(windows) * len(degrees) > MAX_SWEEP:
-        raise ParameterError("window", f"a sweep has at most {MAX_SWEEP:,} filters; use a step, as in 5:201:14")
+        raise ParameterError(
+            "window", f"a sweep has at most {MAX_SWEEP:,} filters; use a step, as in 5:201:14"
+        )
     whole_number("window of a running filter", max(windows), most=MAX_VERIFIED_WINDOW)
     pairs = [(window, degree) for window in windows for degree in degrees if deriv <= degree < window]
     claims = {key: getattr(arguments, key) for key in (*CONTRACT_KEYS, "tolerance")}

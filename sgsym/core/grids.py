@@ -37,7 +37,9 @@ def per_axis(name: str, values: object, axes: int) -> list[Any]:
 
 def one_or_per_axis(name: str, values: object, axes: int) -> list[Any]:
     """Like per_axis, but a single value stands for all axes."""
-    entries = sequence(name, values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
+    entries = (
+        sequence(name, values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
+    )
     return per_axis(name, entries * axes if len(entries) == 1 else entries, axes)
 
 

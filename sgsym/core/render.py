@@ -22,7 +22,9 @@ _COMMENTS = {
 _WIDTH = 100
 
 
-def wrapped(pieces: Iterable[object], indent: int, separator: str = " ", margin: str = "", first: int = 0) -> str:
+def wrapped(
+    pieces: Iterable[object], indent: int, separator: str = " ", margin: str = "", first: int = 0
+) -> str:
     """`pieces` joined into lines that start at column `indent`, after `margin`.
 
     The template places the first line itself, at column `first` if that is further on.

@@ -48,7 +48,8 @@ def _closed_forms() -> str:
             (f"deriv {d}, degree {p} or {p + 1}", "C_i", closed_form(p, d)) for p, d in fits
         ],
         "Coefficients at any offset t": [
-            (f"deriv {d}, degree {p}", "C_i", closed_form(p, d, offset=t)) for p, d in ((1, 0), (2, 0), (2, 1))
+            (f"deriv {d}, degree {p}", "C_i", closed_form(p, d, offset=t))
+            for p, d in ((1, 0), (2, 0), (2, 1))
         ],
         "Coefficients at the last sample": [
             (f"deriv {d}, degree {p}", "C_i", closed_form(p, d, offset=(M - 1) / 2))
@@ -102,7 +103,14 @@ def checked_in_files(errata: Mapping[str, Any]) -> dict[str, str]:
     """Each file's text by its path from the checkout. `errata` is the verifier's document."""
     c_files = {
         **emit_c(kernel(11, 2), "smooth11_int16", type="int16"),
-        **emit_c(kernel(9, 2, 1), "slope9_adc12", type="uint16", output_type="int16", input_range=(0, 4095), scale=16),
+        **emit_c(
+            kernel(9, 2, 1),
+            "slope9_adc12",
+            type="uint16",
+            output_type="int16",
+            input_range=(0, 4095),
+            scale=16,
+        ),
         **emit_c(kernel(5, 2), "smooth5_float", type="float"),
     }
     python_files = {**emit_python(kernel(11, 2), "smooth11"), **emit_python(kernel(9, 3, 1), "slope9")}
@@ -112,14 +120,15 @@ def checked_in_files(errata: Mapping[str, Any]) -> dict[str, str]:
             errata,
             "sg1964",
             "The tables of Savitzky and Golay (1964), corrected",
-            "The eleven tables of Anal. Chem. 36, 1627, derived exactly and given in lowest terms. The next degree has\n"
-            "the same coefficients where degree and deriv are both even or both odd; otherwise the one before has.",
+            "The eleven tables of Anal. Chem. 36, 1627, derived exactly and given in lowest terms. Where degree\n"
+            "and deriv are both even or both odd, the next degree has the same coefficients; otherwise the one\n"
+            "before has.",
         ),
         "tables/gorry1990.md": _paper_page(
             errata,
             "gorry1990",
             "The end-point tables of Gorry (1990)",
-            "The four tables of Anal. Chem. 62, 570, derived exactly. The offset is the place where the fit is evaluated.",
+            "The four tables of Anal. Chem. 62, 570, derived exactly. The fit is evaluated at the offset.",
         ),
         "tables/two_dimensions.md": _two_dimensions(),
         "tables/closed_forms.md": _closed_forms(),

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from sgsym.core.basis import lowest_terms
-from sgsym.core.weights import WeightsLike, weights_text
 from sgsym.core.parameters import nonzero
+from sgsym.core.weights import WeightsLike, weights_text
 from sgsym.emit.request import checked_name, flags
 from sgsym.emit.tables import family
 

@@ -1,5 +1,6 @@
 """Decides which column is x and which are filtered, and turns a table of spectra in rows into columns."""
 
+import re
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -41,7 +42,9 @@ def as_rows(name: str, table: Table, no_x: bool) -> Table:
     if table.names and not no_x:
         rows, lines = [table.names, *rows], [table.header_line, *lines]
     if len(table.columns) - labels < 2:
-        raise InputError(f"{name}, line {lines[0]}: the first row is no x; give --no-x, or start lower with --skip")
+        raise InputError(
+            f"{name}, line {lines[0]}: the first row is no x; give --no-x, or start lower with --skip"
+        )
     names = [" ".join(row[:labels]).strip() for row in rows] if labels else None
     length = len(table.columns) - labels
     columns: list[Sequence[str]] = [row[labels:] for row in rows]
@@ -51,10 +54,15 @@ def as_rows(name: str, table: Table, no_x: bool) -> Table:
 def _column(name: str, table: Table, names: Sequence[str], wanted: str | int) -> int:
     """By its name, with or without its unit, or else by its number from 1."""
     text = str(wanted).strip()
-    for key in (lambda one: one, lambda one: one.casefold(), lambda one: one.partition("[")[0].partition("(")[0].strip().casefold()):
-        found = [n for n, one in enumerate(names) if isinstance(wanted, str) and key(one) in (text, text.casefold())]
+    spellings = [(one, one.casefold(), re.split(r"[\[(]", one)[0].strip().casefold()) for one in names]
+    for level, sought in enumerate(
+        (text, text.casefold(), text.casefold()) if isinstance(wanted, str) else ()
+    ):
+        found = [n for n, spelt in enumerate(spellings) if spelt[level] == sought]
         if len(found) > 1:
-            raise InputError(f"{name} has several columns {shown(text)}; choose by number: {[n + 1 for n in found]}")
+            raise InputError(
+                f"{name} has several columns {shown(text)}; choose by number: {[n + 1 for n in found]}"
+            )
         if found:
             return found[0]
     if text.isdecimal() and 1 <= int(text[:9]) <= len(names):
@@ -83,7 +91,9 @@ def choose_columns(
     word = "row" if table.row_lines else "column"
     names = [one or f"{word} {n}" for n, one in enumerate(table.names or [""] * len(table.columns), start=1)]
     wanted = [
-        part for one in y or () for part in (one.split(",") if isinstance(one, str) and one not in names else [one])
+        part
+        for one in y or ()
+        for part in (one.split(",") if isinstance(one, str) and one not in names else [one])
     ]
     chosen = list(dict.fromkeys(_column(name, table, names, one) for one in wanted))
     valued = [n for n, flag in enumerate(table.valued) if flag]
@@ -103,11 +113,22 @@ def choose_columns(
             elif n != x_column and cells and not all(map(is_number, cells)):
                 table.notes.append(f"left out {shown(names[n])}, which is mostly text")
     if not chosen:
-        raise InputError(f"{name} has no column of numbers to filter beside x; check --delimiter, or give --no-x")
-    texts = [n for n in range(len(names)) if not table.valued[n] and any(not is_gap(c) for c in sampled(table.columns[n]))]
+        raise InputError(
+            f"{name} has no column of numbers to filter beside x; check --delimiter, or give --no-x"
+        )
+    texts = [
+        n
+        for n in range(len(names))
+        if not table.valued[n] and any(not is_gap(c) for c in sampled(table.columns[n]))
+    ]
     if x is None and x_column is None and not no_x and not y and texts:
         raise InputError(
             f"{name}, line {table.lines[0]}: {shown(table.columns[texts[0]][0])} in {shown(names[texts[0]])} is "
             "neither a number nor a date; correct the column, or give --no-x, or --x with --date-format"
+        )
+    empty = [n for n, one in enumerate(table.names or ()) if one and not table.valued[n]]
+    if x is None and x_column is None and not no_x and not y and empty:
+        raise InputError(
+            f"{name}: {shown(names[empty[0]])} holds no values; to filter the other column, give --no-x"
         )
     return x_column, chosen, names

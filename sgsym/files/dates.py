@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from itertools import product
 
@@ -13,7 +14,8 @@ from sgsym.files.sheets import sampled
 
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 _LOOKS_LIKE_A_DATE = re.compile(
-    rf"\d{{1,4}}([-/.])\d\d?\1\d{{1,4}}(?:[ T,].*)?|\d{{4}}-\d\d|\d+:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[ap]m)?|\d{{8}}T.*"
+    rf"\d{{1,4}}([-/.])\d\d?\1\d{{1,4}}(?:[ T,].*)?|\d{{4}}-\d\d|\d+:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[ap]m)?"
+    r"|\d{8}T.*"
     rf"|(?:[a-z]+,? )?(?:\d\d?[-. ]+)?{_MONTH}[-., ]+\d.*",
     re.IGNORECASE,
 )
@@ -39,33 +41,40 @@ def looks_like_a_date(cell: str) -> bool:
 
 
 def _parser(layout: str) -> Callable[[str], datetime]:
-    return datetime.fromisoformat if layout in ("iso", "%Y%m%d") else lambda cell: datetime.strptime(cell, layout)
+    return (
+        datetime.fromisoformat
+        if layout in ("iso", "%Y%m%d")
+        else lambda cell: datetime.strptime(cell, layout)
+    )
 
 
 def _parsed(cells: Sequence[str], layout: str) -> list[datetime]:
     """As many as can be read from the start."""
-    parse, moments = _parser(layout), []
-    try:
-        for cell in cells:
-            moments.append(parse(cell))
-    except (ValueError, re.error):
-        pass
+    moments: list[datetime] = []
+    with suppress(ValueError, re.error):
+        moments.extend(map(_parser(layout), cells))
     return moments
 
 
 def compact_layout(cells: Sequence[str]) -> str | None:
     """The layout of digits alone, as YYYYMMDD, if nearly all cells are dates in it."""
     some, layout = sampled(cells), _COMPACT.get(len(cells[0]))
-    if layout is None or not all(cell.isdigit() and len(cell) == len(cells[0]) and "17" <= cell[:2] <= "21" for cell in some):
+    if layout is None or not all(
+        cell.isdigit() and len(cell) == len(cells[0]) and "17" <= cell[:2] <= "21" for cell in some
+    ):
         return None
     valid = sum(len(_parsed([cell], layout)) for cell in some)
     # Within one year, YYYYMM steps like any counter.
-    return layout if valid >= 0.95 * len(some) and (len(cells[0]) > 6 or cells[0][:4] != cells[-1][:4]) else None
+    return (
+        layout if valid >= 0.95 * len(some) and (len(cells[0]) > 6 or cells[0][:4] != cells[-1][:4]) else None
+    )
 
 
 def _ticks(moments: Sequence[datetime]) -> NDArray[np.int64]:
     zoned = _EPOCH.replace(tzinfo=UTC)
-    return np.array([(moment - (zoned if moment.tzinfo else _EPOCH)) // _TICK for moment in moments], np.int64)
+    return np.array(
+        [(moment - (zoned if moment.tzinfo else _EPOCH)) // _TICK for moment in moments], np.int64
+    )
 
 
 def _in_order(ticks: NDArray[np.int64]) -> bool:
@@ -73,7 +82,9 @@ def _in_order(ticks: NDArray[np.int64]) -> bool:
     return bool((steps > 0).all() or (steps < 0).all())
 
 
-def read_dates(name: str, cells: Sequence[str], lines: Sequence[int], layout: str | None) -> NDArray[np.int64]:
+def read_dates(
+    name: str, cells: Sequence[str], lines: Sequence[int], layout: str | None
+) -> NDArray[np.int64]:
     """Microseconds since 1970. `layout` is a strptime format; without one, just one must fit."""
     layouts = [layout] if layout else ["iso"] if _parsed(cells[:1], "iso") else _FORMATS
     readings = {one: _parsed(cells, one) for one in layouts if _parsed(cells[:1], one)}
@@ -84,8 +95,12 @@ def read_dates(name: str, cells: Sequence[str], lines: Sequence[int], layout: st
             f"{name}, line {lines[row]}: {shown(cells[row])} is no date like the others; correct it, or give the "
             "layout, as in --date-format '%d.%m.%Y'"
         )
-    ordered = {one: ticks for one, ticks in complete.items() if _in_order(ticks)} or dict([next(iter(complete.items()))])
+    ordered = {one: ticks for one, ticks in complete.items() if _in_order(ticks)} or dict(
+        [next(iter(complete.items()))]
+    )
     if len({ticks.tobytes() for ticks in ordered.values()}) > 1:
         choices = " or ".join(f"--date-format '{one}'" for one in ordered)
-        raise InputError(f"{name}, line {lines[0]}: day and month of {shown(cells[0])} could be either way; give {choices}")
+        raise InputError(
+            f"{name}, line {lines[0]}: day and month of {shown(cells[0])} could be either way; give {choices}"
+        )
     return next(iter(ordered.values()))

@@ -16,7 +16,9 @@ def read_matrix(path: Path) -> list[Any]:
     table = find_table(sheet, 0, ())
     columns = [column for column, valued in zip(table.columns, table.valued, strict=True) if valued]
     mark = decimal_mark(sheet.name, columns, table.lines, sheet.delimiter)
-    values: list[Any] = [read_numbers(sheet.name, "the matrix", column, table.lines, mark, ()) for column in columns]
+    values: list[Any] = [
+        read_numbers(sheet.name, "the matrix", column, table.lines, mark, ()) for column in columns
+    ]
     if len(columns) <= MAX_EXACT_COVARIANCE:
         values = [[read_rational(plain_text(cell, mark) or "") for cell in column] for column in columns]
     return list(zip(*values, strict=True))

@@ -1,6 +1,6 @@
 """Reads a measurement file:
 
-    bytes --sheets--> cells --layout--> columns --values, dates--> numbers --spacing--> Series
+bytes --sheets--> cells --layout--> columns --values, dates--> numbers --spacing--> Series
 """
 
 import os
@@ -19,7 +19,7 @@ from sgsym.files.dates import compact_layout, looks_like_a_date, read_dates
 from sgsym.files.layout import Table, find_table
 from sgsym.files.sheets import DELIMITERS, Sheet, read_sheet, sampled
 from sgsym.files.spacing import even_step, mean_step
-from sgsym.files.values import bare, decimal_mark, is_gap, is_number, plain_text, read_numbers
+from sgsym.files.values import bare, decimal_mark, is_number, plain_text, read_numbers
 
 Floats = NDArray[np.float64]
 DECIMAL_MARKS = {"point": ".", "comma": ","}
@@ -31,7 +31,7 @@ SPACINGS = ("auto", "even", "uneven")
 class Series:
     """One or more series on one x. `y` has one a row, with NaN for a gap.
 
-    On an even grid `delta` is the step and `positions` is None; otherwise `positions` is `x` and `delta` 1.
+    On an even grid `delta` is the step, `start` the first point, and `positions` is None; otherwise `positions` is `x` and `delta` 1.
     Both can be handed to `savgol_filter`. Dates count from the first, `origin`, in `time_unit`s.
     """
 
@@ -40,6 +40,7 @@ class Series:
     names: list[str]
     x_name: str
     delta: float = 1.0
+    start: float = 0.0
     positions: Floats | None = None
     origin: np.datetime64 | None = None
     time_unit: str | None = None
@@ -65,7 +66,9 @@ class Written:
     last_line: int = 0
 
 
-def _check_order(name: str, x: NDArray[np.generic], cells: Sequence[str], lines: Sequence[int], label: str) -> None:
+def _check_order(
+    name: str, x: NDArray[np.generic], cells: Sequence[str], lines: Sequence[int], label: str
+) -> None:
     steps = np.sign(np.diff(x.astype(np.float64) if x.dtype.kind == "f" else x))
     direction = 1 if steps.sum() >= 0 else -1
     if (steps != direction).any():
@@ -86,7 +89,9 @@ def _with_blank_lines(name: str, table: Table, blank_lines: str | None) -> None:
             f"{name}, line {table.blank_lines[0]}: a blank line in a single column may be a gap or nothing; give "
             "--blank-lines gap or --blank-lines skip"
         )
-    cells = sorted([*zip(table.lines, table.columns[0], strict=True), *((line, "") for line in table.blank_lines)])
+    cells = sorted(
+        [*zip(table.lines, table.columns[0], strict=True), *((line, "") for line in table.blank_lines)]
+    )
     table.lines, table.columns[0] = [line for line, _ in cells], [cell for _, cell in cells]
 
 
@@ -94,17 +99,36 @@ def _check_comma(sheet: Sheet, table: Table) -> None:
     """`1,5` on every line is two columns of whole numbers, or one with decimal commas."""
     if sheet.delimiter != "," or len(table.columns) != 2 or table.names:
         return
-    whole = all(re.fullmatch(r"[-+]?\d+,(\d+(?:[eE][-+]?\d+)?)?", f"{a},{b}") for a, b in zip(*map(sampled, table.columns), strict=True))
-    if whole and (table.lines[0] > 1 or len(set(table.columns[0])) < len(table.lines) or "" in table.columns[1]):
+    whole = all(
+        re.fullmatch(r"[-+]?\d+,(\d+(?:[eE][-+]?\d+)?)?", f"{a},{b}")
+        for a, b in zip(*map(sampled, table.columns), strict=True)
+    )
+    if whole and (
+        table.lines[0] > 1 or len(set(table.columns[0])) < len(table.lines) or "" in table.columns[1]
+    ):
         raise InputError(
             f"{sheet.name}, line {table.lines[0]}: the comma may part two columns or mark decimals; give "
             "--delimiter comma or --decimal comma"
         )
 
 
-def _set_x(series: Series, name: str, cells: Sequence[str], lines: Sequence[int], date_format: str | None, time_unit: str | None) -> None:
+def _set_x(
+    series: Series,
+    name: str,
+    cells: Sequence[str],
+    lines: Sequence[int],
+    date_format: str | None,
+    time_unit: str | None,
+) -> None:
     cells, label = list(map(bare, cells)), f"column {series.x_name!r}"
-    layout = None if date_format == "none" else date_format or compact_layout(cells)
+    layout = None if date_format == "none" else date_format
+    if date_format is None:
+        # A spreadsheet may have turned 19580329 into 19,580,329 or 19580329.0.
+        def digits(cell: str) -> str:
+            return re.sub(r"\.0*$", "", plain_text(cell, series._written.mark) or "")
+
+        if layout := compact_layout([digits(cell) for cell in (*sampled(cells), cells[-1])]):
+            cells = cells if "".join(cells).isdigit() else [digits(cell) or cell for cell in cells]
     dated = date_format != "none" and looks_like_a_date(cells[0]) and not is_number(cells[0])
     if layout or dated:
         ticks = read_dates(name, cells, lines, layout)
@@ -115,13 +139,20 @@ def _set_x(series: Series, name: str, cells: Sequence[str], lines: Sequence[int]
         return
     series.x = read_numbers(name, label, cells, lines, series._written.mark, ())
     if np.isnan(series.x).any():
-        raise InputError(f"{name}, line {lines[int(np.argmax(np.isnan(series.x)))]}: x is missing; fill in or remove the row")
+        raise InputError(
+            f"{name}, line {lines[int(np.argmax(np.isnan(series.x)))]}: x is missing; fill in or remove the "
+            "row, or choose x with --x"
+        )
     _check_order(name, series.x, cells, lines, label)
 
 
 def _set_spacing(series: Series, spacing: str) -> None:
     cells, x = series._written.x_cells or [], series.x
-    texts = None if series.time_unit else [plain_text(cell, series._written.mark) or "" for cell in sampled(cells)]
+    texts = (
+        None
+        if series.time_unit
+        else [plain_text(cell, series._written.mark) or "" for cell in sampled(cells)]
+    )
     grid = None if spacing == "uneven" else even_step(x, texts)
     unit = f" {series.time_unit}(s)" if series.time_unit else ""
     steps = np.abs(np.diff(x))
@@ -131,6 +162,7 @@ def _set_spacing(series: Series, spacing: str) -> None:
         series.notes.append(f"x ({series.x_name}) is uneven, with {spread}: fitting at the true positions")
         return
     series.delta, rounded = grid or (mean_step(x), False)
+    series.start = float(x[0] + np.mean(x - x[0] - series.delta * np.arange(len(x))))
     remark = " apart from rounding" if rounded else "" if grid else f" by request, despite {spread}"
     series.notes.append(f"x ({series.x_name}) is evenly spaced{remark}: step {series.delta:.9g}{unit}")
 
@@ -174,26 +206,41 @@ def read_series(
         table, x, no_x = as_rows(page.name, table, no_x), None if no_x else 1, no_x
     else:
         _with_blank_lines(page.name, table, blank_lines)
-    x_column, y_columns, names = choose_columns(page.name, table, x, [y] if isinstance(y, str | int) else y, no_x)
+    x_column, y_columns, names = choose_columns(
+        page.name, table, x, [y] if isinstance(y, str | int) else y, no_x
+    )
     if len(table.lines) < 2:
-        raise InputError(f"{page.name}, line {table.lines[0]}: this is the only row of data; a filter needs more")
+        raise InputError(
+            f"{page.name}, line {table.lines[0]}: this is the only row of data; a filter needs more"
+        )
 
     def lines(column: int) -> Sequence[int]:
         return [table.row_lines[column]] * len(table.lines) if table.row_lines else table.lines
 
     used = [table.columns[n] for n in [x_column, *y_columns] if n is not None]
     mark = mark or decimal_mark(page.name, used, table.lines, page.delimiter)
-    values = [read_numbers(page.name, shown(names[n]), table.columns[n], lines(n), mark, missing) for n in y_columns]
+    values = [
+        read_numbers(page.name, shown(names[n]), table.columns[n], lines(n), mark, missing) for n in y_columns
+    ]
     written = Written(None, table.names is not None, rows, page.delimiter, mark, table.lines[-1])
-    series = Series(np.empty(0), np.array(values), [names[n] for n in y_columns], "sample", notes=table.notes, _written=written)
+    series = Series(
+        np.empty(0),
+        np.array(values),
+        [names[n] for n in y_columns],
+        "sample",
+        notes=table.notes,
+        _written=written,
+    )
     if x_column is None:
         series.delta = 1.0 if delta is None else float(real_number("delta", delta))
         if not series.delta:
             raise ParameterError("delta", "delta must not be 0")
-        series.x = series.delta * np.arange(len(table.lines))
+        series.x = np.arange(len(table.lines), dtype=np.float64) * series.delta
         series.notes.append(f"there is no x: taking the samples as {series.delta:g} apart")
     elif delta is not None:
-        raise ParameterError("delta", f"delta comes from x, column {names[x_column]!r}; leave it out, or give --no-x")
+        raise ParameterError(
+            "delta", f"delta comes from x, column {names[x_column]!r}; leave it out, or give --no-x"
+        )
     else:
         series.x_name, written.x_cells = names[x_column], table.columns[x_column]
         _set_x(series, page.name, table.columns[x_column], lines(x_column), date_format, time_unit)

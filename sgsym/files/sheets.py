@@ -7,8 +7,9 @@ import re
 import sys
 import warnings
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +24,7 @@ DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "blank": 
 MAX_FILE_BYTES = 2**30
 _SAMPLE = 400
 _STARTS_A_NUMBER = re.compile(r"(?:^|[\s,;|\"'])[-+]?[.,]?\d")
-_BLANK_SEPARATED = re.compile(r'"([^"]*)"|(\d[-/.\d]{5,9} \d\d?:[\d:.]+(?: [AP]M)?|[^ \t]+)')
+_BLANK_SEPARATED = re.compile(r'"([^"]*)"|(\d[-/.\d]{5,9} \d\d?:[^ \t]+(?: [AP]M)?|[^ \t]+)')
 
 
 @dataclass
@@ -52,9 +53,15 @@ def _guess_delimiter(lines: Sequence[str], decimal_comma: bool) -> str:
     numeric = [line for line in numeric if 2 * sum(map(str.isalpha, line)) < len(line.strip())] or numeric
     for delimiter in ";|\t,":
         having = [line for line in numeric if delimiter in (line.strip() if delimiter == "\t" else line)]
-        if 2 * len(having) > len(numeric) or (having and delimiter == "\t" and not any(" " in n or "," in n for n in numeric)):
+        if 2 * len(having) > len(numeric) or (
+            having and delimiter == "\t" and not any(" " in n or "," in n for n in numeric)
+        ):
             unquoted = decimal_comma and '"' not in having[0]
-            return " " if delimiter == "," and (unquoted or all(map(_is_decimal_comma_row, having))) else delimiter
+            return (
+                " "
+                if delimiter == "," and (unquoted or all(map(_is_decimal_comma_row, having)))
+                else delimiter
+            )
     return " "
 
 
@@ -70,7 +77,9 @@ def _split_text(name: str, text: str, delimiter: str | None, decimal_comma: bool
     if '"' not in text:
         return Sheet(name, [line.split(delimiter) for line in lines], delimiter)
     rows: list[list[str]] = []
-    reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=delimiter != "\t")
+    reader = csv.reader(
+        (line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=delimiter != "\t"
+    )
     try:
         for row in reader:
             if reader.line_num - len(rows) > 4:
@@ -78,7 +87,9 @@ def _split_text(name: str, text: str, delimiter: str | None, decimal_comma: bool
             # A quoted cell may span lines; the rows keep the file's numbering.
             rows += [row, *([] for _ in range(reader.line_num - len(rows) - 1))]
     except csv.Error:
-        raise InputError(f"{name}, line {len(rows) + 1}: a quotation mark is never closed; close or remove it") from None
+        raise InputError(
+            f"{name}, line {len(rows) + 1}: a quotation mark is never closed; close or remove it"
+        ) from None
     return Sheet(name, rows, delimiter)
 
 
@@ -87,7 +98,12 @@ def _cell_text(value: object) -> str:
         value = value.date()
     if isinstance(value, datetime.timedelta):
         value = value.total_seconds()
-    return "" if value is None else str(value)
+    return "" if value is None else plain_minus(str(value))
+
+
+def _holds_numbers(rows: Iterable[Sequence[object]]) -> bool:
+    numeric = (row for row in rows if any(isinstance(value, int | float) for value in row))
+    return len(list(islice(numeric, 2))) == 2
 
 
 def _read_workbook(name: str, data: bytes, sheet: str | None) -> Sheet:
@@ -96,7 +112,7 @@ def _read_workbook(name: str, data: bytes, sheet: str | None) -> Sheet:
     def cells(data_only: bool) -> list[tuple[Any, ...]]:
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=data_only)
         pages = {page.title: page for page in book.worksheets}
-        filled = [title for title, page in pages.items() if len(pages) == 1 or any(map(any, page.values))]
+        filled = [title for title, page in pages.items() if len(pages) == 1 or _holds_numbers(page.values)]
         if sheet not in pages and (sheet is not None or len(filled) != 1):
             raise InputError(f"{name} has the sheets {', '.join(map(repr, pages))}; choose one with --sheet")
         page = pages[sheet or filled[0]]
@@ -109,13 +125,18 @@ def _read_workbook(name: str, data: bytes, sheet: str | None) -> Sheet:
             if any(None in row for row in rows):
                 # A formula that was never calculated has no value, and must not pass for a gap.
                 rows = [
-                    tuple(formula if value is None else value for value, formula in zip(row, written, strict=False))
+                    tuple(
+                        formula if value is None else value
+                        for value, formula in zip(row, written, strict=False)
+                    )
                     for row, written in zip(rows, cells(data_only=False), strict=True)
                 ]
     except InputError:
         raise
     except (zipfile.BadZipFile, KeyError, ValueError, OSError, SyntaxError, TypeError) as error:
-        raise InputError(f"{name} is no readable .xlsx workbook ({error}); save it again, or as CSV") from None
+        raise InputError(
+            f"{name} is no readable .xlsx workbook ({error}); save it again, or as CSV"
+        ) from None
     return Sheet(name, [list(map(_cell_text, row)) for row in rows], None)
 
 
@@ -125,11 +146,15 @@ def _read_array(name: str, data: bytes) -> Sheet:
     except (ValueError, EOFError, OSError, MemoryError) as error:
         raise InputError(f"{name} is no readable .npy file ({error}); save an array of numbers") from None
     if array.dtype.kind not in "iuf" or array.ndim not in (1, 2) or not array.size:
-        raise InputError(f"{name} holds {array.dtype} of shape {array.shape}; save real numbers in 1 or 2 dimensions")
+        raise InputError(
+            f"{name} holds {array.dtype} of shape {array.shape}; save real numbers in 1 or 2 dimensions"
+        )
     return Sheet(name, [list(map(repr, row)) for row in array.reshape(len(array), -1).tolist()], None)
 
 
-def read_sheet(path: Path, delimiter: str | None, sheet: str | None, encoding: str | None, *, decimal_comma: bool) -> Sheet:
+def read_sheet(
+    path: Path, delimiter: str | None, sheet: str | None, encoding: str | None, *, decimal_comma: bool
+) -> Sheet:
     """The path "-" is standard input."""
     if str(path) == "-":
         name, data = "stdin", sys.stdin.buffer.read(MAX_FILE_BYTES + 1)

@@ -52,6 +52,8 @@ def even_step(x: Floats, texts: Sequence[str] | None) -> tuple[float, bool] | No
     if units.max() > _SMALL_BESIDE_THE_STEP * abs(step):
         # A missing row or a real hitch also stays within a coarse unit; rounding shows all along the grid.
         steps = np.rint(np.diff(x) / units.max())
-        if min(np.count_nonzero(steps == steps.min()), np.count_nonzero(steps != steps.min())) < max(len(x) / 20, 5):
+        if min(np.count_nonzero(steps == steps.min()), np.count_nonzero(steps != steps.min())) < max(
+            len(x) / 20, 5
+        ):
             return None
     return step, True

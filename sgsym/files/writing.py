@@ -3,7 +3,9 @@
 import csv
 import io
 import json
+import re
 from collections.abc import Iterable, Sequence
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
@@ -30,16 +32,20 @@ def _x_texts(series: Series, mark: str) -> Sequence[str] | None:
     if written.x_cells is None:
         return None
     cells = list(map(bare, written.x_cells))
-    if series.time_unit or (written.mark == mark and not any(sign in "".join(cells) for sign in " '\u00a0\u2019\u202f" + ",."[mark == ","])):
+    if series.time_unit:
         return cells
+    if not re.search(rf"[^-+\deE{written.mark}]", "".join(cells)):
+        return cells if mark == written.mark else [cell.replace(written.mark, mark) for cell in cells]
     return [(plain_text(cell, written.mark) or "").replace(".", mark) for cell in cells]
 
 
-def _arranged(series: Series, columns: Sequence[tuple[str, Sequence[Any]]], named: bool) -> Iterable[Sequence[Any]]:
+def _arranged(
+    series: Series, columns: Sequence[tuple[str, Sequence[Any]]], named: bool
+) -> Iterable[Sequence[Any]]:
     if series._written.in_rows:
         return ([name, *cells] if named else cells for name, cells in columns)
     body = zip(*(cells for _, cells in columns), strict=True)
-    return [[name for name, _ in columns], *body] if named else body
+    return chain([[name for name, _ in columns]], body) if named else body
 
 
 def _delimited(series: Series, columns: Columns, delimiter: str, mark: str, named: bool) -> bytes:
@@ -51,8 +57,11 @@ def _delimited(series: Series, columns: Columns, delimiter: str, mark: str, name
     x = _x_texts(series, mark)
     cells = [(_as_text(name), texts(values)) for name, values in columns]
     text = io.StringIO()
-    rows = _arranged(series, cells if x is None else [(_as_text(series.x_name), x), *cells], named)
-    csv.writer(text, delimiter=delimiter, lineterminator="\n").writerows(rows)
+    rows = iter(_arranged(series, cells if x is None else [(_as_text(series.x_name), x), *cells], named))
+    # Only labels, dates and decimal commas can need quotes, and joining is several times quicker.
+    plain = not series._written.in_rows and mark != delimiter and delimiter not in "".join(x or ())
+    csv.writer(text, delimiter=delimiter, lineterminator="\n").writerows(islice(rows, 1) if plain else rows)
+    text.writelines(f"{line}\n" for line in map(delimiter.join, rows))
     return text.getvalue().encode()
 
 
@@ -76,7 +85,9 @@ def _workbook(series: Series, columns: Columns, named: bool) -> bytes:
         if value is None:
             return None
         # Left alone, openpyxl would take "=..." for a formula, and cut a float to 16 digits.
-        text = openpyxl.cell.cell.ILLEGAL_CHARACTERS_RE.sub("", value) if isinstance(value, str) else repr(value)
+        text = (
+            openpyxl.cell.cell.ILLEGAL_CHARACTERS_RE.sub("", value) if isinstance(value, str) else repr(value)
+        )
         made = openpyxl.cell.WriteOnlyCell(page, text)
         made.data_type = "s" if isinstance(value, str) else "n"
         return made

@@ -60,7 +60,8 @@ def checked_sample_weight(sample_weight: Any, shape: tuple[int, ...], axis: int)
         raise ParameterError("sample_weight", "sample_weight must be an array of numbers") from None
     if weights.shape not in (shape, (shape[axis],)):
         raise ParameterError(
-            "sample_weight", f"sample_weight must have the shape {(shape[axis],)} or that of x, not {weights.shape}"
+            "sample_weight",
+            f"sample_weight must have the shape {(shape[axis],)} or that of x, not {weights.shape}",
         )
     if not ((weights >= 0) & (weights < np.inf)).all():
         raise ParameterError("sample_weight", "sample_weight must be finite and not negative")

@@ -7,7 +7,7 @@ import numpy as np
 
 from sgsym.core.errors import InputError, ParameterError, shown
 from sgsym.runtime.even import filter_into
-from sgsym.runtime.interior import CHUNK, Array
+from sgsym.runtime.interior import CHUNK, Array, along
 from sgsym.runtime.local import LocalFit
 from sgsym.runtime.plan import Plan
 from sgsym.runtime.positions import Positions
@@ -100,7 +100,7 @@ def _trimmed(job: Job) -> Job:
 
     def trim(array: Array, axis: int) -> Array:
         kept = slice(job.plan.before, array.shape[axis] - job.plan.after)
-        return array[(*(slice(None),) * axis, kept)]
+        return array[along(axis, kept)]
 
     positions, weights = job.positions, job.sample_weight
     return replace(

@@ -38,7 +38,9 @@ def sliding_product(flat: Floats, step: int, matrix: Floats, out: Floats) -> Non
             np.matmul(dealt, matrix, out=target.swapaxes(1, 2))
             done += tiles * rows * phases
     if done < len(out):
-        last = np.ndarray((len(out) - done, 1, depth), np.float64, flat, 8 * step * done, (8 * step, 8 * depth, 8))
+        last = np.ndarray(
+            (len(out) - done, 1, depth), np.float64, flat, 8 * step * done, (8 * step, 8 * depth, 8)
+        )
         np.matmul(last, matrix, out=out[done:, None])
 
 
@@ -84,9 +86,14 @@ class MomentBlocks:
         self.basis = np.ascontiguousarray(np.linalg.qr(chebvander(np.linspace(-1, 1, block), terms - 1))[0])
         full = toeplitz(coefficients, block)
         self.coupling = np.concatenate(
-            [self.basis.T @ full[n * block : (n + 1) * block].copy() @ self.basis for n in range(1, self.inside + 1)]
+            [
+                self.basis.T @ full[n * block : (n + 1) * block].copy() @ self.basis
+                for n in range(1, self.inside + 1)
+            ]
         )
-        self.matrix = _aligned(np.concatenate([full[:block], self.basis.T, full[(self.inside + 1) * block :]]))
+        self.matrix = _aligned(
+            np.concatenate([full[:block], self.basis.T, full[(self.inside + 1) * block :]])
+        )
 
     def run(self, samples: Floats, out: Floats) -> None:
         block, terms = self.basis.shape
@@ -100,7 +107,11 @@ class MomentBlocks:
         rows = out.reshape(blocks, block)
         for start in range(0, blocks, step := _ASSEMBLED // block + 1):
             part = slice(start, start + step)
-            np.matmul(np.concatenate([left[part], polynomials[part], right[part]], axis=1), self.matrix, out=rows[part])
+            np.matmul(
+                np.concatenate([left[part], polynomials[part], right[part]], axis=1),
+                self.matrix,
+                out=rows[part],
+            )
 
 
 def blocks_for(coefficients: Floats, terms: int | None) -> DirectBlocks | MomentBlocks:

@@ -9,12 +9,14 @@ import numpy as np
 
 from sgsym.core.errors import ParameterError
 from sgsym.runtime.arrays import Job, filter_array, numeric, result_dtype
-from sgsym.runtime.interior import Array
+from sgsym.runtime.interior import Array, along
 from sgsym.runtime.positions import Positions
 
 
-def with_overlap(function: Callable[..., Array], arrays: Sequence[Any], margins: Mapping[int, int], wrap: bool) -> Any:
-    """`function` applies the edge rule to every chunk. At a true end that is right; elsewhere it is in the margin."""
+def with_overlap(
+    function: Callable[..., Array], arrays: Sequence[Any], margins: Mapping[int, int], wrap: bool
+) -> Any:
+    """`function` applies the edge rule to each chunk: rightly at a true end, and elsewhere in the margin."""
     import dask.array as da
 
     x = arrays[0]
@@ -23,7 +25,9 @@ def with_overlap(function: Callable[..., Array], arrays: Sequence[Any], margins:
     chunks = list(x.chunks)
     for axis, margin in margins.items():
         length = x.shape[axis]
-        chunks[axis] = (length,) if length <= 2 * margin else da.overlap.ensure_minimum_chunksize(margin, chunks[axis])
+        chunks[axis] = (
+            (length,) if length <= 2 * margin else da.overlap.ensure_minimum_chunksize(margin, chunks[axis])
+        )
     depth = {axis: margins.get(axis, 0) * (len(chunks[axis]) > 1) for axis in range(x.ndim)}
     dtype = result_dtype(x.dtype)
     result = da.map_overlap(
@@ -50,15 +54,15 @@ def filter_chunked(x: Any, job: Job) -> Any:
     valid = job.edges == "valid"
     before, after = job.passes * plan.before, job.passes * plan.after
     if valid and x.shape[axis] <= before + after:
-        return x[(*(slice(None),) * axis, slice(0, 0))].astype(result_dtype(x.dtype))
-    along = [-1 if number == axis else 1 for number in range(x.ndim)]
+        return x[along(axis, slice(0, 0))].astype(result_dtype(x.dtype))
+    shape = [-1 if number == axis else 1 for number in range(x.ndim)]
     extras = [job.positions.values] if job.positions else []
     extras += [] if job.sample_weight is None else [job.sample_weight]
     bare = replace(job, edges="fit" if valid else job.edges, positions=None, sample_weight=None)
     result = with_overlap(
         partial(_filter_chunk, job=bare, unit=job.positions.unit if job.positions else None),
-        [x, *(extra.reshape(along) if extra.ndim == 1 else extra for extra in extras)],
+        [x, *(extra.reshape(shape) if extra.ndim == 1 else extra for extra in extras)],
         {axis: job.passes * plan.window},
         wrap=job.edges == "wrap",
     )
-    return result[(*(slice(None),) * axis, slice(before, x.shape[axis] - after))] if valid else result
+    return result[along(axis, slice(before, x.shape[axis] - after))] if valid else result

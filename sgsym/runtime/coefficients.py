@@ -37,7 +37,8 @@ def basis_of(fit: Fit) -> Basis:
     """The orders that count: from `lowest`, or from the first that survives the derivative."""
     check_window_cost(fit.window, fit.degree, fit.offset)
     if fit.weights is None and fit.degree < len(GRAM):
-        basis = Basis(*zip(*(form(fit.window) for form in GRAM[: fit.degree + 1]), strict=True))
+        polynomials, norms = zip(*(form(fit.window) for form in GRAM[: fit.degree + 1]), strict=True)
+        basis = Basis(polynomials, norms)
     else:
         from sgsym.exact.gram import window_basis
 

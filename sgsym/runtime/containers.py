@@ -16,15 +16,23 @@ Rewrap = Callable[[Any, Mapping[int, slice]], Any]
 
 
 def is_a(x: Any, module: str, *classes: str) -> bool:
-    return module in sys.modules and isinstance(x, tuple(getattr(sys.modules[module], name) for name in classes))
+    return module in sys.modules and isinstance(
+        x, tuple(getattr(sys.modules[module], name) for name in classes)
+    )
 
 
 def axis_number(x: Any, axis: Any, dimensions: int) -> int:
     """`axis` may also be the name of an xarray dimension, or "index" or "columns" for pandas."""
     if isinstance(axis, str):
-        names = ("index", "columns")[:dimensions] if is_a(x, "pandas", "Series", "DataFrame") else getattr(x, "dims", ())
+        names = (
+            ("index", "columns")[:dimensions]
+            if is_a(x, "pandas", "Series", "DataFrame")
+            else getattr(x, "dims", ())
+        )
         if axis not in names:
-            raise ParameterError("axis", f"axis {shown(axis)} is not among the named axes of x, {tuple(names)}")
+            raise ParameterError(
+                "axis", f"axis {shown(axis)} is not among the named axes of x, {tuple(names)}"
+            )
         return list(names).index(axis)
     return whole_number("axis", axis, least=-dimensions, most=dimensions - 1) % dimensions
 
@@ -53,7 +61,9 @@ def unwrap(x: Any) -> tuple[Any, Rewrap]:
     if is_a(x, "xarray", "DataArray"):
 
         def recoordinate(values: Any, kept: Mapping[int, slice]) -> Any:
-            result = x.isel({x.dims[number]: part for number, part in kept.items()}).copy(deep=False, data=values)
+            result = x.isel({x.dims[number]: part for number, part in kept.items()}).copy(
+                deep=False, data=values
+            )
             # How the input was packed on disk, into int16 say, would spoil the result.
             result.encoding = {}
             return result

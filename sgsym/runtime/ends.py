@@ -54,7 +54,9 @@ def _chebyshev(polynomial: Sequence[int], half_width: int, scale: Fraction, term
     for c in reversed(polynomial):
         # z T_n = (T_(n-1) + T_(n+1)) / 2, and z T_0 = T_1.
         lower = [series[1] / 2, series[0] + series[2] / 2] if terms > 1 else [Fraction(0), series[0]]
-        upper = [(below + above) / 2 for below, above in zip(series[1:-1], [*series[3:], 0], strict=True)]
+        upper = [
+            (below + above) / 2 for below, above in zip(series[1:-1], [*series[3:], Fraction(0)], strict=True)
+        ]
         series = [half_width * value for value in lower + upper]
         series[0] += c
     return [float(rounded([1], value * scale, 1)[0]) for value in series[:terms]]
@@ -87,7 +89,9 @@ class SeriesEnds:
         series = moments @ self.matrix
         for start in range(samples.start, samples.stop, _PIECE):
             stop = min(start + _PIECE, samples.stop)
-            out[:, start - samples.start : stop - samples.start] = series @ self._terms(start, stop, self.shift).T
+            out[:, start - samples.start : stop - samples.start] = (
+                series @ self._terms(start, stop, self.shift).T
+            )
 
 
 def ends_for(fit: Fit) -> TabulatedEnds | SeriesEnds:

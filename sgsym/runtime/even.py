@@ -2,13 +2,12 @@
 
 from collections.abc import Iterator
 from math import prod
-from typing import Any
 
 import numpy as np
 
 from sgsym.core.edges import source_index
 from sgsym.runtime.coefficients import Floats
-from sgsym.runtime.interior import CHUNK, Array, along_line, down_columns
+from sgsym.runtime.interior import CHUNK, Array, along, along_line, down_columns
 from sgsym.runtime.plan import Plan
 
 _DENSE_ENDS = 64
@@ -17,11 +16,10 @@ _DENSE_ENDS = 64
 def extended(x: Array, axis: int, start: int, stop: int, edges: str, cval: float) -> Floats:
     """Samples start … stop - 1 along `axis`, by the edge rule where they lie outside."""
     places, length = np.arange(start, stop), x.shape[axis]
-    before = (slice(None),) * axis
-    piece = x[(*before, source_index(places, length, "nearest" if edges == "constant" else edges))]
+    piece = x[along(axis, source_index(places, length, "nearest" if edges == "constant" else edges))]
     piece = np.ascontiguousarray(piece, np.float64)
     if edges == "constant":
-        piece[(*before, (places < 0) | (places >= length))] = cval
+        piece[along(axis, (places < 0) | (places >= length))] = cval
     return piece
 
 
@@ -97,10 +95,10 @@ def filter_into(x: Array, out: Array, plan: Plan, axis: int, edges: str, cval: f
         whole = np.empty(x.shape)
         filter_into(np.ascontiguousarray(x), whole, plan, axis, "fit" if edges == "valid" else edges, cval)
         first = plan.before * (edges == "valid")
-        out[...] = whole[(*(slice(None),) * axis, slice(first, first + out.shape[axis]))]
+        out[...] = whole[along(axis, slice(first, first + out.shape[axis]))]
     else:
         other = next(n for n, size in enumerate(x.shape) if n != axis and size > 1)
         step = max(2 * CHUNK * x.shape[other] // x.size, 1)
         for start in range(0, x.shape[other], step):
-            part: Any = (*(slice(None),) * other, slice(start, start + step))
+            part = along(other, slice(start, start + step))
             filter_into(x[part], out[part], plan, axis, edges, cval)

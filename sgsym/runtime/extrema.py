@@ -1,5 +1,6 @@
 """The maxima of a noisy curve that its noise cannot explain."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +20,9 @@ def summits(curve: Floats, margin: Floats) -> list[Summit]:
     """The maxima that stand above a point on each side even when every value is moved by its margin."""
     slopes = np.sign(np.diff(curve))
     # Near the ends the margin changes quickly, so points count there that are no turning points.
-    turning = np.flatnonzero((slopes[1:] != slopes[:-1]) | (np.abs(np.diff(margin)[1:]) > 0.02 * margin[1:-1])) + 1
+    turning = (
+        np.flatnonzero((slopes[1:] != slopes[:-1]) | (np.abs(np.diff(margin)[1:]) > 0.02 * margin[1:-1])) + 1
+    )
     indices = np.concatenate([[0], turning, [len(curve) - 1]])
     lows, highs = (curve - margin)[indices].tolist(), (curve + margin)[indices].tolist()
     tops, rising, valley, top = [], False, 0, 0
@@ -36,15 +39,31 @@ def summits(curve: Floats, margin: Floats) -> list[Summit]:
             rising, top = True, point
     bounds = [0, *tops, len(curve) - 1]
     ceiling = curve + margin
-    valleys = [start + int(np.argmin(ceiling[start : stop + 1])) for start, stop in zip(bounds, bounds[1:], strict=False)]
+    valleys = [start + int(np.argmin(ceiling[start : stop + 1])) for start, stop in pairwise(bounds)]
     return list(map(Summit, valleys, tops, valleys[1:]))
 
 
-def downward_crossing(x: Floats, slope: Floats, summit: Summit) -> tuple[int, float] | None:
-    """The sample before the slope's zero nearest the top, and the zero's place by linear interpolation."""
+def significance(summit: Summit, curve: Floats, errors: Floats) -> float:
+    """By how many standard errors every point would have to move to flatten the summit."""
+    left, top, right = summit
+    return min(float((curve[top] - curve[side]) / (errors[top] + errors[side])) for side in (left, right))
+
+
+def locate(
+    summit: Summit, x: Floats, curve: Floats, errors: Floats, slope: Floats, slope_errors: Floats, reach: int
+) -> tuple[float, float] | None:
+    """Where the slope falls through zero nearest the top, by linear interpolation, and that place's error."""
     part = slope[summit.left : summit.right + 1]
-    crossings = summit.left + np.flatnonzero((part[:-1] > 0) & (part[1:] <= 0))
-    if not crossings.size:
+    before = summit.left + np.flatnonzero((part[:-1] > 0) & (part[1:] <= 0))
+    if not before.size:
         return None
-    at = int(crossings[np.argmin(np.abs(crossings + 0.5 - summit.top))])
-    return at, float(x[at] + (x[at + 1] - x[at]) * slope[at] / (slope[at] - slope[at + 1]))
+    zeros = x[before] + (x[before + 1] - x[before]) * slope[before] / (slope[before] - slope[before + 1])
+    nearest = np.argmin(np.abs(before + 0.5 - summit.top))
+    at, position = int(before[nearest]), float(zeros[nearest])
+    # The slope between two neighbours is itself noisy, so its fall is taken `reach` samples further out.
+    low, high = max(at - reach, 0), min(at + 1 + reach, len(x) - 1)
+    low, high = (low, high) if slope[low] > slope[high] else (at, at + 1)
+    fall = (slope[low] - slope[high]) / (x[high] - x[low])
+    # On a top much wider than the window, noise makes many zeros, and any might be the true one.
+    rivals = zeros[curve[before] >= curve[at] - 3 * errors[at]]
+    return position, float(max(slope_errors[at] / fall, np.sqrt(np.mean((rivals - position) ** 2))))

@@ -28,7 +28,9 @@ class Influence(NamedTuple):
 def checked_lines(y: Any) -> Floats:
     data = numeric(y)
     if data.ndim > 2 or data.dtype.kind == "c" or not data.size or np.isinf(data).any():
-        raise ParameterError("y", "y must be one series of real numbers, or one a row, with NaN only for gaps")
+        raise ParameterError(
+            "y", "y must be one series of real numbers, or one a row, with NaN only for gaps"
+        )
     return np.atleast_2d(data).astype(np.float64, copy=False)
 
 
@@ -62,9 +64,14 @@ def influence(
         values, special = np.empty(shape), np.ones(shape, bool)
     rows, columns = np.nonzero(special)
     with np.errstate(all="ignore"):
-        for part, samples, taps, own in LocalFit(plan, lines, places, None, "fit").each(rows, outputs[columns], True):
+        for part, samples, taps, own in LocalFit(plan, lines, places, None, "fit").each(
+            rows, outputs[columns], True
+        ):
             at = rows[part], columns[part]
-            values[at], gains[at] = np.einsum("ij,ij->j", samples, taps), np.sqrt(np.einsum("ij,ij->j", taps, taps))
+            values[at], gains[at] = (
+                np.einsum("ij,ij->j", samples, taps),
+                np.sqrt(np.einsum("ij,ij->j", taps, taps)),
+            )
             leverages[at] = taps[own, np.arange(len(own))]
     return Influence(values, gains, leverages)
 
@@ -74,17 +81,23 @@ def noise_levels(lines: Floats, window: int, degree: int, positions: Any) -> Flo
     length = lines.shape[1]
     window = min(max(window, (degree + 3) | 1), length)
     if window <= degree + 1:
-        raise InputError(f"{length} samples leave no residual at degree {degree} to tell the noise by; give the noise")
+        raise InputError(
+            f"{length} samples leave no residual at degree {degree} to tell the noise by; give the noise"
+        )
     outputs = np.unique(np.linspace(0, length - 1, min(length, 50_000)).astype(np.intp))
     fit = influence(lines, window, degree, positions=positions, outputs=outputs)
     with np.errstate(all="ignore"):
         # A residual's variance is σ² (1 - h).
-        residuals = np.where(fit.leverages < 0.999, np.abs(lines[:, outputs] - fit.values) / np.sqrt(1 - fit.leverages), np.nan)
+        residuals = np.where(
+            fit.leverages < 0.999, np.abs(lines[:, outputs] - fit.values) / np.sqrt(1 - fit.leverages), np.nan
+        )
     levels = []
     for line, sizes in zip(lines, residuals, strict=True):
         sizes = sizes[~np.isnan(sizes)]
         if not sizes.size:
-            raise InputError("too few samples lie together to tell the noise by; widen the window, or give the noise")
+            raise InputError(
+                "too few samples lie together to tell the noise by; widen the window, or give the noise"
+            )
         level = _MAD_TO_SIGMA * np.median(sizes)
         for _ in range(3):
             level = np.sqrt(np.mean(sizes[sizes <= _CLIP * level] ** 2)) / _CLIPPED_SIGMA
@@ -123,6 +136,12 @@ def standard_errors(
     1.0
     """
     lines = checked_lines(y)
-    fit = influence(lines, window, degree, deriv, delta=delta, offset=offset, weights=weights, positions=positions)
-    levels = noise_levels(lines, int(window), int(degree), positions)[:, None] if noise is None else checked_noise(noise)
+    fit = influence(
+        lines, window, degree, deriv, delta=delta, offset=offset, weights=weights, positions=positions
+    )
+    levels = (
+        noise_levels(lines, int(window), int(degree), positions)[:, None]
+        if noise is None
+        else checked_noise(noise)
+    )
     return np.reshape(levels * fit.gains, np.shape(y))

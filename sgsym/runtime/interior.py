@@ -17,6 +17,11 @@ FEW_PRODUCTS = 40_000  # below this, setting up blocks takes longer than the sum
 _WIDE_ENOUGH, _WIDEST = 8, 1024
 
 
+def along(axis: int, index: Any) -> Any:
+    """An index that applies `index` to one axis."""
+    return (*(slice(None),) * axis, index)
+
+
 def _confined(samples: Floats, out: Floats, plan: Plan, run: Callable[[Floats, Floats], None]) -> None:
     """Redoes a chunk that holds a NaN or an inf, which the zeros of a matrix have spread (0 · NaN is NaN)."""
     spoilt = ~np.isfinite(samples)
@@ -38,7 +43,9 @@ def _usable(array: Array) -> bool:
     return array.dtype == np.float64 and array.strides[-1] == 8 and array.flags.aligned
 
 
-def _run_chunk(samples: Array, out: Array, plan: Plan, witness: int, run: Callable[[Floats, Floats], None]) -> None:
+def _run_chunk(
+    samples: Array, out: Array, plan: Plan, witness: int, run: Callable[[Floats, Floats], None]
+) -> None:
     """`out` holds whole blocks."""
     source = samples if _usable(samples) else samples.astype(np.float64, order="C")
     target = out if _usable(out) else np.empty(out.shape)
@@ -79,13 +86,19 @@ def down_columns(samples: Array, out: Array, plan: Plan) -> None:
     def run(source: Floats, target: Floats) -> None:
         size = min(block, len(target))
         count, columns, (down, _) = len(target) // size, target.shape[1], source.strides
-        stacked = as_strided(source, (count, size + overlap, columns), (size * down, down, 8), writeable=False)
-        np.matmul(plan.down_columns[:size, : size + overlap], stacked, out=target.reshape(count, size, columns))
+        stacked = as_strided(
+            source, (count, size + overlap, columns), (size * down, down, 8), writeable=False
+        )
+        np.matmul(
+            plan.down_columns[:size, : size + overlap], stacked, out=target.reshape(count, size, columns)
+        )
 
     across = min(width, _WIDEST, max(4 * CHUNK // plan.window, 1))
     step = max(2 * CHUNK // across // block, 1) * block
     done = len(out) - len(out) % block
-    spans = [(start, min(start + step, done)) for start in range(0, done, step)] + [(done, len(out))] * (done < len(out))
+    spans = [(start, min(start + step, done)) for start in range(0, done, step)] + [(done, len(out))] * (
+        done < len(out)
+    )
     for left in range(0, width, across):
         part = slice(left, left + across)
         for start, stop in spans:

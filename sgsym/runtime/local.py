@@ -89,11 +89,13 @@ class LocalFit:
             return np.broadcast_to(taper, sources.shape) if weights is None else weights * taper
         return weights
 
-    def _coefficients(self, outputs: Indices, sources: Indices, own: Indices, weights: Floats | None) -> Floats:
+    def _coefficients(
+        self, outputs: Indices, sources: Indices, own: Indices, weights: Floats | None
+    ) -> Floats:
         fit = self.plan.fit
         if self.positions is None:
             places = np.broadcast_to(np.arange(fit.window, dtype=np.float64)[:, None], sources.shape)
-            at = own + float(self.plan.shift)
+            at: Array = own + float(self.plan.shift)
         else:
             values, unit = self.positions
             places, at = (values[sources] - values[outputs]) / unit, np.zeros(len(outputs))
@@ -116,7 +118,9 @@ class LocalFit:
                 values = values if weights is None else np.where(weights > 0, values, 0.0)
                 out[lines, part] = np.einsum("lij,ij->lj", values, coefficients)
 
-    def each(self, lines: Indices, outputs: Indices, omit: bool) -> Iterator[tuple[slice, Floats, Floats, Indices]]:
+    def each(
+        self, lines: Indices, outputs: Indices, omit: bool
+    ) -> Iterator[tuple[slice, Floats, Floats, Indices]]:
         """For some outputs at a time: which, their windows' values and coefficients, and their own rows."""
         for part in self._parts(len(outputs)):
             places, sources, own = self._windows(outputs[part])

@@ -19,7 +19,7 @@ from sgsym.runtime.arrays import numeric, result_dtype
 from sgsym.runtime.coefficients import Fit, Floats
 from sgsym.runtime.containers import axis_number, is_a, unwrap
 from sgsym.runtime.even import extended, filter_into
-from sgsym.runtime.interior import Array
+from sgsym.runtime.interior import Array, along
 from sgsym.runtime.plan import Plan, plan_for
 
 _SLAB = 200_000  # samples at a time
@@ -34,7 +34,9 @@ def _sum_of_passes(x: Floats, axes: Axes, degree_left: int) -> Floats:
 
     def term(part: Floats, order: int, plan: Plan) -> Floats:
         out = np.empty(part.shape)
-        filter_into(_sum_of_passes(part, rest, degree_left - order) if rest else part, out, plan, axis, "fit", 0)
+        filter_into(
+            _sum_of_passes(part, rest, degree_left - order) if rest else part, out, plan, axis, "fit", 0
+        )
         return out
 
     total = term(x, shared, plan_for(fit._replace(degree=shared)))
@@ -45,14 +47,14 @@ def _sum_of_passes(x: Floats, axes: Axes, degree_left: int) -> Floats:
         else:
             # Every other polynomial vanishes at the centre, and counts only in the end windows.
             for end in (slice(fit.window), slice(-fit.window, None)):
-                index = (*(slice(None),) * axis, end)
+                index = along(axis, end)
                 total[index] += _one_end(term(np.ascontiguousarray(x[index]), order, plan), plan, axis, end)
     return total
 
 
 def _one_end(term: Floats, plan: Plan, axis: int, end: slice) -> Floats:
     """A lone window's outputs without those of its other end."""
-    term[(*(slice(None),) * axis, slice(plan.before, None) if end.start is None else slice(plan.before))] = 0
+    term[along(axis, slice(plan.before, None) if end.start is None else slice(plan.before))] = 0
     return term
 
 
@@ -64,16 +66,20 @@ def _filter_real(x: Array, out: Array, axes: Axes, degree: int, edges: str, cval
         spans = [(start, min(start + step, len(x))), *((0, size) for size in x.shape[1:])]
         slab, crop = x, []
         for axis, (low, high) in enumerate(spans):
-            before, after, _ = align(windows[axis].window, windows[axis].offset) if axis in windows else (0, 0, 0)
+            before, after, _ = (
+                align(windows[axis].window, windows[axis].offset) if axis in windows else (0, 0, 0)
+            )
             first, last = low - before, high + after
             if edges == "fit" or axis not in windows:
                 size, window = x.shape[axis], before + after + 1
                 first, last = max(min(first, size - window), 0), min(max(last, window), size)
-                slab = slab[(*(slice(None),) * axis, slice(first, last))]
+                slab = slab[along(axis, slice(first, last))]
             else:
                 slab = extended(slab, axis, first, last, edges, cval)
             crop.append(slice(low - first, high - first))
-        out[start : start + step] = _sum_of_passes(np.ascontiguousarray(slab, np.float64), axes, degree)[tuple(crop)]
+        out[start : start + step] = _sum_of_passes(np.ascontiguousarray(slab, np.float64), axes, degree)[
+            tuple(crop)
+        ]
 
 
 def _filter_grid(x: Any, axes: Axes, degree: int, edges: str, cval: complex) -> Array:
@@ -112,7 +118,10 @@ def savgol_filter_nd(
     bare, relabel = unwrap(x)
     lazy = is_a(bare, "dask.array", "Array")
     data = bare if lazy else numeric(bare)
-    numbers = [axis_number(x, axis, data.ndim) for axis in (range(data.ndim) if axes is None else sequence("axes", axes))]
+    numbers = [
+        axis_number(x, axis, data.ndim)
+        for axis in (range(data.ndim) if axes is None else sequence("axes", axes))
+    ]
     if len(set(numbers)) != len(numbers):
         raise ParameterError("axes", "axes must not name an axis twice")
     grid = grid_fit(one_or_per_axis("window", window, len(numbers)), degree, deriv, offset, real_number)
@@ -142,4 +151,6 @@ def savgol_filter_nd(
         return relabel(run(data), {})
     from sgsym.runtime.chunked import with_overlap
 
-    return relabel(with_overlap(run, [data], dict(zip(numbers, grid.window, strict=True)), rule == "wrap"), {})
+    return relabel(
+        with_overlap(run, [data], dict(zip(numbers, grid.window, strict=True)), rule == "wrap"), {}
+    )

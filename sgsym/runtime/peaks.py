@@ -1,16 +1,17 @@
 """Peaks, end-points and bands. Each is a maximum of some derivative, placed by the next one's zero crossing."""
 
-from functools import cache
+from functools import partial
 from math import log, sqrt
 from typing import Any
 
 import numpy as np
 
 from sgsym.core.errors import InputError, ParameterError
-from sgsym.core.parameters import one_of, real_number, whole_number, window_and_degree
+from sgsym.core.parameters import nonzero, one_of, real_number, whole_number, window_and_degree
 from sgsym.runtime.coefficients import Floats
-from sgsym.runtime.extrema import Summit, downward_crossing, summits
+from sgsym.runtime.extrema import Summit, locate, significance, summits
 from sgsym.runtime.influence import checked_lines, checked_noise, influence, noise_levels
+from sgsym.runtime.interior import Array
 from sgsym.runtime.positions import checked_positions
 
 KINDS = ("maxima", "minima", "inflections", "heights", "bands")
@@ -31,26 +32,29 @@ def derivative_for(kind: str, deriv: int | None) -> int:
 class _Curves:
     """The data's derivatives by rising x, at the samples where a fit exists."""
 
-    def __init__(self, line: Floats, x: Floats, window: int, degree: int, order: int, options: dict[str, Any]) -> None:
+    def __init__(
+        self, line: Floats, x: Floats, window: int, degree: int, order: int, options: dict[str, Any]
+    ) -> None:
         self.window, self.degree = window, degree
-
-        @cache
-        def fitted(window: int, degree: int, deriv: int) -> tuple[Floats, Floats]:
-            fit = influence(line[None], window, degree, deriv, **options)
-            return fit.values[0], fit.gains[0]
-
-        self._fitted = fitted
-        exists = np.flatnonzero(~np.isnan(fitted(window, max(degree, order + 1), order + 1)[0]))
+        self._fit = partial(influence, line[None], **options)
+        self._known: dict[tuple[int, int, int], tuple[Floats, Floats]] = {}
+        exists = np.flatnonzero(~np.isnan(self._fit(window, max(degree, order + 1), order + 1).values[0]))
         if len(exists) < 3:
-            raise InputError("too few samples lie together for this filter; widen the window or lower the degree")
+            raise InputError(
+                "too few samples lie together for this filter; widen the window or lower the degree"
+            )
         self._kept = exists[np.argsort(x[exists])]
         self.x = x[self._kept]
 
-    def derivative(self, deriv: int, window: int | None = None, degree: int | None = None) -> tuple[Floats, Floats]:
+    def derivative(
+        self, deriv: int, window: int | None = None, degree: int | None = None
+    ) -> tuple[Floats, Floats]:
         """Its values and its noise gains."""
-        order = max(self.degree if degree is None else degree, deriv)
-        values, gains = self._fitted(window or self.window, order, deriv)
-        return values[self._kept], gains[self._kept]
+        key = window or self.window, max(self.degree if degree is None else degree, deriv), deriv
+        if key not in self._known:
+            fit = self._fit(*key)
+            self._known[key] = fit.values[0, self._kept], fit.gains[0, self._kept]
+        return self._known[key]
 
 
 def _without_ringing(found: list[Summit], curves: _Curves, order: int, sign: int) -> list[Summit]:
@@ -69,7 +73,9 @@ def _without_ringing(found: list[Summit], curves: _Curves, order: int, sign: int
     ]
 
 
-def _without_side_lobes(found: list[Summit], curves: _Curves, order: int, sign: int, margin: Floats) -> list[Summit]:
+def _without_side_lobes(
+    found: list[Summit], curves: _Curves, order: int, sign: int, margin: Floats
+) -> list[Summit]:
     """A band's own derivative has lobes that look like bands, but not the right sign or size."""
     curve = sign * curves.derivative(order)[0]
     heights = [curve[summit.top] for summit in found]
@@ -106,10 +112,11 @@ def find_peaks(
     deriv: int | None = None,
     positions: Any = None,
     delta: float = 1.0,
+    start: float = 0.0,
     noise: float | None = None,
     threshold: float | None = None,
 ) -> dict[str, Any]:
-    """The features of one series, by rising position. Without `positions`, sample j lies at j · `delta`.
+    """The features of one series, by rising position. Without `positions`, sample j lies at start + j · delta.
 
     kind       "maxima" or "minima"; "inflections", the steepest points, as a titration's end-points;
                "heights", bands with h1, h2 and h3 from the second derivative; "bands", overlapping ones
@@ -129,42 +136,49 @@ def find_peaks(
     if degree < order or window < order + 2:
         raise ParameterError("degree", f"{kind} need degree {order} or more, and window {order + 2} or more")
     length = lines.shape[1]
+    x: Array
     if positions is None:
-        x = np.arange(length) * float(real_number("delta", delta))
+        x = float(real_number("start", start)) + np.arange(length) * float(
+            nonzero("delta", real_number("delta", delta))
+        )
     else:
         places = checked_positions(positions, length, delta)
         x = places.values / places.unit
     curves = _Curves(lines[0], x, window, degree, order, {"delta": delta, "positions": positions})
-    sigma = float(noise_levels(lines, window, degree, positions)[0]) if noise is None else checked_noise(noise)
+    sigma = (
+        float(noise_levels(lines, window, degree, positions)[0]) if noise is None else checked_noise(noise)
+    )
     needed = sqrt(2 * log(length)) + 0.5 if threshold is None else float(real_number("threshold", threshold))
     if needed < 0:
         raise ParameterError("threshold", "threshold must not be negative")
 
-    (values, gains), (slopes, slope_gains) = curves.derivative(order), curves.derivative(order + 1)
-    errors, smooth, last = sigma * gains, curves.derivative(0)[0], len(values) - 1
-    peaks = []
+    values, gains = curves.derivative(order)
+    errors, peaks = sigma * gains, []
     for sign in (1, -1) if kind == "inflections" else (-1,) if kind == "minima" or order == 2 else (1,):
-        curve, slope = sign * values, sign * slopes
+        curve = sign * values
         found = _without_ringing(summits(curve, needed * errors), curves, order, sign)
+        slopes, slope_gains = curves.derivative(order + 1)
+        slope, slope_errors = sign * slopes, sigma * slope_gains
         for summit in _without_side_lobes(found, curves, order, sign, needed * errors):
-            if (crossing := downward_crossing(curves.x, slope, summit)) is None:
+            place = locate(summit, curves.x, curve, errors, slope, slope_errors, window // 8)
+            if place is None:
                 continue
-            at, position = crossing
-            # The slope between two neighbours is itself noisy, so its fall is taken over a few.
-            low, high = max(at - window // 8, 0), min(at + 1 + window // 8, last)
-            low, high = (low, high) if slope[low] > slope[high] else (at, at + 1)
-            fall = (slope[low] - slope[high]) / (curves.x[high] - curves.x[low])
-            near = slice(at, at + 2)
             peak = {
-                "position": position,
-                "uncertainty": float(sigma * slope_gains[at] / fall),
-                "value": float(np.interp(position, curves.x[near], smooth[near])),
-                "significance": float(
-                    min((curve[summit.top] - curve[side]) / (errors[summit.top] + errors[side]) for side in summit[::2])
-                ),
+                "position": place[0],
+                "uncertainty": place[1],
+                "value": float(np.interp(place[0], curves.x, curves.derivative(0)[0])),
+                "significance": significance(summit, curve, errors),
             }
             if order:
-                peak["derivative"] = float(np.interp(position, curves.x[near], values[near]))
+                peak["derivative"] = float(np.interp(place[0], curves.x, values))
             peaks.append(peak | (_heights(curve, errors, summit) if kind == "heights" else {}))
     peaks.sort(key=lambda peak: peak["position"])
-    return {"kind": kind, "window": window, "degree": degree, "deriv": order, "noise": sigma, "threshold": needed, "peaks": peaks}
+    return {
+        "kind": kind,
+        "window": window,
+        "degree": degree,
+        "deriv": order,
+        "noise": sigma,
+        "threshold": needed,
+        "peaks": peaks,
+    }

@@ -47,12 +47,15 @@ def checked_positions(positions: Any, length: int, delta: Any) -> Positions:
             "be a timedelta, the unit of the derivative",
         )  # fmt: skip
     if array.dtype.kind != "i" and array.dtype.kind != "u" and not np.isfinite(array).all():
-        raise ParameterError("positions", f"positions must be finite; entry {np.argmin(np.isfinite(array))} is not")
+        raise ParameterError(
+            "positions", f"positions must be finite; entry {np.argmin(np.isfinite(array))} is not"
+        )
     rising, falling = array[1:] > array[:-1], array[1:] < array[:-1]
     if not (rising.all() or falling.all()):
         at = 1 + int(np.argmin(rising if rising[0] else falling))
         raise ParameterError(
-            "positions", f"positions must rise or fall strictly; entry {at} ({array[at]}) follows {array[at - 1]}"
+            "positions",
+            f"positions must rise or fall strictly; entry {at} ({array[at]}) follows {array[at - 1]}",
         )
     if not timed:
         whole = array.dtype.kind != "f" and length > 0 and int(array.max()) - int(array.min()) < 2**63
@@ -61,7 +64,8 @@ def checked_positions(positions: Any, length: int, delta: Any) -> Positions:
     if name in ("Y", "M") and array.dtype.kind == "M":
         array, name, count = array.astype("M8[D]"), "D", 1
     try:
-        unit = float(np.timedelta64(delta if duration else timedelta(seconds=1)) / np.timedelta64(count, name))  # type: ignore[call-overload]
+        tick = np.array(1, f"m8[{count}{name}]")
+        unit = float(np.timedelta64(delta if duration else timedelta(seconds=1)) / tick)
     except TypeError:
         unit = 0.0
     if not unit or not np.isfinite(unit):

@@ -104,7 +104,13 @@ def savgol_filter(
         type(x) is np.ndarray
         and x.ndim == 1
         and x.dtype == np.float64
-        and type(window_length) is type(polyorder) is type(deriv) is type(offset) is type(axis) is type(passes) is int
+        and type(window_length)
+        is type(polyorder)
+        is type(deriv)
+        is type(offset)
+        is type(axis)
+        is type(passes)
+        is int
         and isinstance(delta, float | int)
         and window_length <= min(len(x), _QUICK_WINDOW)
         and len(x) * window_length <= FEW_PRODUCTS
@@ -145,7 +151,9 @@ def savgol_filter(
         one_of("nan_policy", nan_policy, NAN_POLICIES),
         checked_passes(passes),
         positions,
-        None if sample_weight is None else checked_sample_weight(unwrap(sample_weight)[0], data.shape, number),
+        None
+        if sample_weight is None
+        else checked_sample_weight(unwrap(sample_weight)[0], data.shape, number),
     )
     if lazy:
         from sgsym.runtime.chunked import filter_chunked

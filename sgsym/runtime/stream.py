@@ -50,7 +50,9 @@ class _Pass:
                 "or choose other edges"
             )
         last = self._run(self.held, self.job.edges)
-        return np.concatenate([ready, last if count < plan.window else last[..., count - plan.after :]], axis=-1)
+        return np.concatenate(
+            [ready, last if count < plan.window else last[..., count - plan.after :]], axis=-1
+        )
 
 
 class SavgolStream:

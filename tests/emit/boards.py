@@ -51,7 +51,10 @@ class Case:
 
     @property
     def gain(self):
-        return Fraction(self.options.get("scale", 1)) / Fraction(self.options.get("delta", 1)) ** self.kernel.deriv
+        return (
+            Fraction(self.options.get("scale", 1))
+            / Fraction(self.options.get("delta", 1)) ** self.kernel.deriv
+        )
 
     @property
     def lengths(self):
@@ -140,7 +143,9 @@ def execute(board, folder, filters, body, flags=()):
     (folder / "all.c").write_text("".join(f'#include "{path.name}"\n' for path in filters))
     program, library = folder / "program.elf", folder / "all.o"
     if board in ("host", "avr"):
-        compiler = ["cc", "-O1", *flags] if board == "host" else ["avr-gcc", "-mmcu=atmega328p", "-Os", *flags]
+        compiler = (
+            ["cc", "-O1", *flags] if board == "host" else ["avr-gcc", "-mmcu=atmega328p", "-Os", *flags]
+        )
         run(*compiler, "-std=c99", *WARNINGS, "-c", folder / "all.c", "-o", library)
         run(*compiler, "-std=gnu99", folder / "main.c", library, "-o", program)
         if board == "host":
@@ -151,7 +156,18 @@ def execute(board, folder, filters, body, flags=()):
     from benchmarks.emulator import BOARDS, Machine, build
 
     chip = BOARDS[board]
-    run(chip.compiler, *chip.flags, "-O2", "-std=c99", *WARNINGS, *flags, "-c", folder / "all.c", "-o", library)
+    run(
+        chip.compiler,
+        *chip.flags,
+        "-O2",
+        "-std=c99",
+        *WARNINGS,
+        *flags,
+        "-c",
+        folder / "all.c",
+        "-o",
+        library,
+    )
     machine = Machine(chip, build(chip, [folder / "main.c", library], program, ["main"], ["-O1"]))
     machine.call("main")
     (written,) = struct.unpack("<I", machine.cpu.mem_read(machine.symbols["written"], 4))

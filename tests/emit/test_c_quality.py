@@ -57,7 +57,9 @@ def test_no_library_calls_and_no_globals(cli, tmp_path):
     assert {name for name, kind in found.items() if kind == "T"} == {
         f"sg_{function}" for function in ("at", "valid", "apply", "init", "push")
     }
-    assert [name for name, kind in found.items() if kind in "UbBdDC" and not name.startswith("__aeabi_")] == []
+    assert [
+        name for name, kind in found.items() if kind in "UbBdDC" and not name.startswith("__aeabi_")
+    ] == []
 
 
 @pytest.mark.parametrize("type", ["int16", "float"])
@@ -66,8 +68,13 @@ def test_an_uno_keeps_its_ram_and_drops_what_it_does_not_call(type, cli, tmp_pat
     cli("emit", "c", "--window", 25, "--degree", 2, "--type", type, "--target", "avr", "--output", tmp_path)
     sample = "float" if type == "float" else "int16_t"
     sizes = {}
-    for name, calls in {"stream": "sg_init(&s); sg_push(&s, x[0], y);", "apply": "sg_apply(x, y, 25);"}.items():
-        main = f'#include "sg.h"\nsg_state s; {sample} x[25], y[25];\nint main(void) {{ {calls} return 0; }}\n'
+    for name, calls in {
+        "stream": "sg_init(&s); sg_push(&s, x[0], y);",
+        "apply": "sg_apply(x, y, 25);",
+    }.items():
+        main = (
+            f'#include "sg.h"\nsg_state s; {sample} x[25], y[25];\nint main(void) {{ {calls} return 0; }}\n'
+        )
         (tmp_path / "main.c").write_text(main)
         flags = ["-mmcu=atmega328p", "-Os", "-ffunction-sections", "-fdata-sections", "-Wl,--gc-sections"]
         run("avr-gcc", *flags, tmp_path / "main.c", tmp_path / "sg.c", "-o", tmp_path / name)
@@ -81,8 +88,12 @@ def test_an_uno_keeps_its_ram_and_drops_what_it_does_not_call(type, cli, tmp_pat
 
 def test_misra_findings_are_the_documented_deviations(sources):
     require("cppcheck")
-    (addon,) = Path("/usr").glob("*/*/cppcheck/addons/misra.py") or pytest.skip("cppcheck's misra.py is missing")
-    chosen = [path for path in sources if path.stem in ("f1", "f2", "f3", "f8", "f9", "f10", "f12", "f17", "fit")]
+    (addon,) = Path("/usr").glob("*/*/cppcheck/addons/misra.py") or pytest.skip(
+        "cppcheck's misra.py is missing"
+    )
+    chosen = [
+        path for path in sources if path.stem in ("f1", "f2", "f3", "f8", "f9", "f10", "f12", "f17", "fit")
+    ]
     run("cppcheck", "--quiet", "--dump", "--std=c99", "--platform=unix32", "-DSGSYM_PORTABLE", *chosen)
     dumps = [f"{path}.dump" for path in chosen]
     report = subprocess.run([sys.executable, addon, *dumps], capture_output=True, text=True)
@@ -100,7 +111,9 @@ def quotient(steps, divisor, dividend):
             "compare": int(dividend >= divisor),
             "divide": dividend // divisor,
             "shift": dividend >> step.after,
-        }.get(step.kind, ((dividend >> step.before) % 2**32 * step.multiplier) % 2**step.product >> step.after)
+        }.get(
+            step.kind, ((dividend >> step.before) % 2**32 * step.multiplier) % 2**step.product >> step.after
+        )
         total += share
         dividend = (dividend - share * divisor) % 2 ** (following or step).word
     return total
@@ -114,7 +127,10 @@ def test_division_is_exact_up_to_its_bound(long_multiply):
         bound = min(generator.randrange(divisor << generator.randint(1, 34)), 2**64 - 1)
         steps = division_steps(divisor, bound, 64 if max(bound, divisor) >> 32 else 32, long_multiply)
         kinds.update(step.kind for step in steps)
-        multiples = [bound // divisor * divisor, *(generator.randint(0, bound // divisor) * divisor for _ in range(30))]
+        multiples = [
+            bound // divisor * divisor,
+            *(generator.randint(0, bound // divisor) * divisor for _ in range(30)),
+        ]
         for dividend in {0, bound, *multiples, *(max(multiple - 1, 0) for multiple in multiples)}:
             assert quotient(steps, divisor, dividend) == dividend // divisor
     assert kinds >= {"multiply", "estimate", "compare"}

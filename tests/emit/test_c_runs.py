@@ -18,7 +18,9 @@ EDGES = ["fit", "mirror", "nearest", "wrap", "constant"]
 def hard_samples(k, low, high, generator):
     """The extreme windows at the start, inside and at the end; small values, where ties are; and noise."""
     first = fit_weights(tuple(range(k.window)), k.degree, k.deriv, 0, k.weights)
-    extremes = [[high if sign * c > 0 else low for c in row] for row, sign in ((first, 1), (k.numerators, -1))]
+    extremes = [
+        [high if sign * c > 0 else low for c in row] for row, sign in ((first, 1), (k.numerators, -1))
+    ]
     small = [min(max(generator.randint(-4, 4), low), high) for _ in range(k.window + 6)]
     noise = [generator.randint(low, high) for _ in range(7)]
     return extremes[0] + small + extremes[1] + noise + [low + high - value for value in extremes[1]]
@@ -29,7 +31,9 @@ def case(k, type, **options):
     if type in LIMITS:
         samples = hard_samples(k, *options.get("input_range", LIMITS[type]), generator)
     else:
-        samples = [value * generator.uniform(0.9, 1) / 2**20 for value in hard_samples(k, -(2**30), 2**30, generator)]
+        samples = [
+            value * generator.uniform(0.9, 1) / 2**20 for value in hard_samples(k, -(2**30), 2**30, generator)
+        ]
         samples = list(struct.unpack(f"{len(samples)}f", struct.pack(f"{len(samples)}f", *samples)))
     return Case(k, {"type": type, **options}, samples)
 
@@ -73,14 +77,18 @@ def check(case, results, board):
 
     def compare(found, samples, rule):
         short = rule in ("fit", "valid") and len(samples) < k.window
-        exact = [] if short else [y * case.gain for y in through(k, samples, rule, case.options.get("cval", 0))]
+        exact = (
+            [] if short else [y * case.gain for y in through(k, samples, rule, case.options.get("cval", 0))]
+        )
         if output in LIMITS:
             assert found == [rounded(y, output) for y in exact], f"{rule}: {case}"
         else:
             macro = "F\\d+_ERROR_BOUND" if rule == "valid" else "EDGE_ERROR_BOUND"
             bound = Fraction(re.search(rf"{macro} (\S+)", results.header)[1])
             largest = max(map(abs, [*samples, case.options.get("cval", 0)]))
-            assert all(abs(Fraction(a) - b) <= bound * largest for a, b in zip(found, exact, strict=True)), str(case)
+            assert all(abs(Fraction(a) - b) <= bound * largest for a, b in zip(found, exact, strict=True)), (
+                str(case)
+            )
 
     for length in case.lengths:
         compare(results.valid[length], case.samples[:length], "valid")
@@ -119,7 +127,9 @@ def random_cases(seed, count):
         window = generator.choice([*range(1, 12), 16, 21, 33])
         degree = generator.randrange(min(window, 6))
         offset = generator.choice([0, 0, 0, Fraction(window - 1, 2), Fraction(generator.randint(-20, 20), 3)])
-        weights = generator.choice([None, None, None, "welch", [generator.randint(1, 3) for _ in range(window)]])
+        weights = generator.choice(
+            [None, None, None, "welch", [generator.randint(1, 3) for _ in range(window)]]
+        )
         k = kernel(window, degree, generator.randint(0, degree), offset=offset, weights=weights)
         type = generator.choice([*LIMITS, *LIMITS, "float", "double"])
         options = {
@@ -150,7 +160,9 @@ def test_random_filters(seed, tmp_path):
 
 def test_no_input_is_undefined_behaviour(tmp_path):
     """Samples outside the declared range give wrong outputs, and nothing worse."""
-    cases = [case(kernel(9, 2), "int32", input_range=(0, 255), scheme=scheme) for scheme in ("blocked", "moments")]
+    cases = [
+        case(kernel(9, 2), "int32", input_range=(0, 255), scheme=scheme) for scheme in ("blocked", "moments")
+    ]
     for one in cases:
         one.samples = hard_samples(one.kernel, *LIMITS["int32"], random.Random(0))
     for results in run_cases("host", cases, tmp_path, SANITIZERS):

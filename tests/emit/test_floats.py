@@ -25,7 +25,9 @@ def module(text):
 
 @pytest.mark.parametrize("edges", EDGES)
 @pytest.mark.parametrize(
-    "k", [kernel(1, 0), kernel(5, 2), kernel(6, 3, 1), kernel(7, 2, 2, offset=4), kernel(9, 3, weights="welch")], ids=repr
+    "k",
+    [kernel(1, 0), kernel(5, 2), kernel(6, 3, 1), kernel(7, 2, 2, offset=4), kernel(9, 3, weights="welch")],
+    ids=repr,
 )
 def test_python_filters(k, edges):
     cval = 3 * (edges == "constant")
@@ -38,7 +40,9 @@ def test_python_filters(k, edges):
             with pytest.raises(ValueError, match="at least"):
                 sg["sg_apply"](x)
         else:
-            assert sg["sg_apply"](x) == pytest.approx([gain * y for y in through(k, x, edges, cval)], abs=1e-12)
+            assert sg["sg_apply"](x) == pytest.approx(
+                [gain * y for y in through(k, x, edges, cval)], abs=1e-12
+            )
 
 
 def test_python_constants_are_correctly_rounded_and_folded():
@@ -62,9 +66,14 @@ def fit_2d(image, k, edges, cval):
     powers = [(a, b) for a in range(k.degree + 1) for b in range(k.degree + 1 - a)]
     out = np.empty(image.shape)
     for place in np.ndindex(image.shape):
-        top, left = (min(max(p - b, 0), n - w) for p, b, n, w in zip(place, before, image.shape, k.window, strict=True))
+        top, left = (
+            min(max(p - b, 0), n - w) for p, b, n, w in zip(place, before, image.shape, k.window, strict=True)
+        )
         r, c = np.mgrid[top : top + k.window[0], left : left + k.window[1]]
-        design = np.stack([((r - place[0] - shifts[0]) ** a * (c - place[1] - shifts[1]) ** b).ravel() for a, b in powers], 1)
+        design = np.stack(
+            [((r - place[0] - shifts[0]) ** a * (c - place[1] - shifts[1]) ** b).ravel() for a, b in powers],
+            1,
+        )
         out[place] = np.linalg.lstsq(design, image[r, c].ravel(), rcond=None)[0][powers.index(k.deriv)]
     return out
 
@@ -86,7 +95,9 @@ def test_two_dimensions_in_both_languages(k, edges, tmp_path):
     body = f"""double x[63] = {{{", ".join(map(repr, image.ravel().tolist()))}}}, y[63];
         dump(y, sg_apply(x, y, 7, 9) * 8); dump(y, sg_valid(x, y, 7, 9) * 8); dump(y, sg_valid(x, y, 2, 9) * 8);
         if (sg_apply(x, y, 2, 2) != {0 if edges == "fit" else 4}) return 1;"""
-    found = np.frombuffer(execute("host", tmp_path, [tmp_path / "sg.c"], ('#include "sg.h"\n', body), SANITIZERS))
+    found = np.frombuffer(
+        execute("host", tmp_path, [tmp_path / "sg.c"], ('#include "sg.h"\n', body), SANITIZERS)
+    )
     np.testing.assert_allclose(found, np.concatenate([expected.ravel(), inside.ravel()]), atol=1e-12)
 
 
@@ -101,7 +112,9 @@ def test_lookup_tables(cli, tmp_path):
     cli("emit", "c", *family, "--type", "float", "--name", "f")
     cli("emit", "c", *family, "--type", "int32", "--name", "n")
     body = "dump(f_21, sizeof f_21); dump(n_21, sizeof n_21); dump(&n_norm_21, 4);"
-    found = execute("host", tmp_path, [tmp_path / "f.c", tmp_path / "n.c"], ('#include "f.h"\n#include "n.h"\n', body))
+    found = execute(
+        "host", tmp_path, [tmp_path / "f.c", tmp_path / "n.c"], ('#include "f.h"\n#include "n.h"\n', body)
+    )
     singles = [nearest_float(c, FLOAT32) for c in k.coefficients]
     assert list(struct.unpack("<21f22i", found)) == [*singles, *k.numerators, k.denominator]
 
@@ -124,7 +137,8 @@ def test_formulas_as_code(flags, arguments, expected, cli, tmp_path):
     name = re.search(r"def (\w+)", python)[1]
     assert module(python)[name](*arguments) == pytest.approx(float(expected), rel=1e-15)
     require("cc")
-    main = f'#include <stdio.h>\nint main(void) {{ printf("%.17g", {name}({str(list(arguments))[1:-1]})); return 0; }}\n'
+    call = f"{name}({', '.join(map(str, arguments))})"
+    main = f'#include <stdio.h>\nint main(void) {{ printf("%.17g", {call}); return 0; }}\n'
     (tmp_path / "f.c").write_text(cli("formula", *flags.split(), "--format", "c").out + main)
     run("cc", "-std=c99", *WARNINGS, tmp_path / "f.c", "-o", tmp_path / "f", "-lm")
     assert float(run(tmp_path / "f").stdout) == pytest.approx(float(expected), rel=1e-11)
@@ -140,6 +154,9 @@ def test_rounding_happens_once():
         assert nearest_float(value * Fraction(1, 10**310)) == float(value * Fraction(1, 10**310))
         single = np.float32(float_literal(value, FLOAT32))
         neighbours = (np.nextafter(single, np.float32(side)) for side in (-np.inf, np.inf))
-        assert all(abs(Fraction(float(single)) - value) <= abs(Fraction(float(other)) - value) for other in neighbours)
+        assert all(
+            abs(Fraction(float(single)) - value) <= abs(Fraction(float(other)) - value)
+            for other in neighbours
+        )
     assert [decimal_text(Fraction(n, 8), 2) for n in (1, 3, -11)] == ["0.12", "0.38", "-1.38"]
     assert decimal_text(Fraction(-1, 1000), 2) == "0.00"

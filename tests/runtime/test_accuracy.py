@@ -34,7 +34,9 @@ def test_error_is_within_the_bound(window, degree, deriv, offset):
         k = kernel(window, degree, deriv, offset=Fraction(offset) + j - own - start)
         samples = whole[start : start + window].tolist()
         exact = sum(n * y for n, y in zip(k.numerators, samples, strict=True))
-        assert abs(Fraction(out[j]) * k.denominator - exact) * 10**13 <= sum(map(abs, k.numerators)) * max(samples)
+        assert abs(Fraction(out[j]) * k.denominator - exact) * 10**13 <= sum(map(abs, k.numerators)) * max(
+            samples
+        )
 
 
 @pytest.mark.parametrize("mode", MODES)
@@ -65,11 +67,20 @@ def plainly(x, window, axis, mode):
     out = np.einsum("...k,k", sliding_window_view(x, window, axis=-1), savgol_coeffs(window, 3, use="dot"))
     if mode == "interp":
         rows = np.array([savgol_coeffs(window, 3, pos=pos, use="dot") for pos in range(window)])
-        out = np.concatenate([x[..., :window] @ rows[:half].T, out, x[..., -window:] @ rows[half + 1 :].T], axis=-1)
+        out = np.concatenate(
+            [x[..., :window] @ rows[:half].T, out, x[..., -window:] @ rows[half + 1 :].T], axis=-1
+        )
     return np.moveaxis(out, -1, axis)
 
 
-SHAPES = [((210_007,), 0), ((37, 3001), 1), ((3001, 37), 0), ((30_011, 3), 0), ((3, 331, 90), 1), ((333, 1100), 0)]
+SHAPES = [
+    ((210_007,), 0),
+    ((37, 3001), 1),
+    ((3001, 37), 0),
+    ((30_011, 3), 0),
+    ((3, 331, 90), 1),
+    ((333, 1100), 0),
+]
 
 
 @pytest.mark.parametrize(("shape", "axis"), SHAPES, ids=str)
@@ -80,7 +91,13 @@ def test_large_arrays_in_every_layout_with_gaps_and_spikes(shape, axis, window):
     spoilt = generator.choice(x.size, 8, replace=False)
     x.flat[spoilt] = [np.nan, np.nan, np.nan, np.inf, -np.inf, 1e18, 1e18, -1e18]
     x.flat[[0, -1]] = np.nan, 1e18
-    layouts = [x, np.asfortranarray(x), np.repeat(x, 2, axis=-1)[..., ::2], x.astype(np.float32), np.flip(np.flip(x).copy())]
+    layouts = [
+        x,
+        np.asfortranarray(x),
+        np.repeat(x, 2, axis=-1)[..., ::2],
+        x.astype(np.float32),
+        np.flip(np.flip(x).copy()),
+    ]
     for number, data in enumerate(layouts):
         mode = MODES[(number * 5 + window + len(shape)) % 6] if number else "interp"
         with np.errstate(all="ignore"):
@@ -90,7 +107,9 @@ def test_large_arrays_in_every_layout_with_gaps_and_spikes(shape, axis, window):
         calm = np.abs(expected) < 100
         tolerance = 1e-6 if data.dtype == np.float32 else 1e-13
         assert_allclose(found[calm], expected[calm], rtol=0, atol=tolerance * 10)
-        assert_allclose(found[np.abs(expected) < np.inf], expected[np.abs(expected) < np.inf], atol=1e19 * tolerance)
+        assert_allclose(
+            found[np.abs(expected) < np.inf], expected[np.abs(expected) < np.inf], atol=1e19 * tolerance
+        )
 
 
 @pytest.mark.parametrize("window", [5, 11, 25, 101, 1001])
@@ -114,7 +133,9 @@ def test_passes_equal_the_composed_kernel():
     composed = kernel(5, 3, 2).then(kernel(5, 3, 2))
     expected = np.correlate(x, np.array(composed.coefficients, dtype=float)) * 16
     assert_allclose(savgol_filter(x, 5, 3, 2, 0.5, passes=2, mode="valid"), expected, atol=1e-12)
-    assert_allclose(savgol_filter(x, 5, 3, 2, passes=2, mode="valid", positions=np.arange(40) / 2), expected, atol=1e-11)
+    assert_allclose(
+        savgol_filter(x, 5, 3, 2, passes=2, mode="valid", positions=np.arange(40) / 2), expected, atol=1e-11
+    )
     assert_allclose(savgol_filter(x, 5, 2, passes=2), savgol_filter(savgol_filter(x, 5, 2), 5, 2), atol=1e-14)
 
 

@@ -13,10 +13,14 @@ RANDOM = np.random.default_rng(0)
 
 def by_lstsq(x, window, degree, deriv):
     limits = [degree] * x.ndim if isinstance(degree, int) else degree
-    powers = [p for p in itertools.product(*(range(n + 1) for n in limits)) if limits is degree or sum(p) <= degree]
+    powers = [
+        p for p in itertools.product(*(range(n + 1) for n in limits)) if limits is degree or sum(p) <= degree
+    ]
     out = np.empty(x.shape)
     for place in np.ndindex(x.shape):
-        starts = [min(max(p - (w - 1) // 2, 0), n - w) for p, w, n in zip(place, window, x.shape, strict=True)]
+        starts = [
+            min(max(p - (w - 1) // 2, 0), n - w) for p, w, n in zip(place, window, x.shape, strict=True)
+        ]
         grid = np.array(list(np.ndindex(window))) + starts
         design = np.prod((grid - place)[:, None, :] ** np.array(powers), axis=2)
         fit = np.linalg.lstsq(design, x[tuple(grid.T)], rcond=None)[0]
@@ -57,7 +61,13 @@ def test_axes_dtypes_and_refusals():
     found = savgol_filter_nd(stack, 5, 2, axes=(1, -1))
     assert found.dtype == np.float32
     assert_allclose(found[1], savgol_filter_nd(stack[1], (5, 5), 2))
-    assert_allclose(savgol_filter_nd(1j * stack, 5, 2, axes=[1]), 1j * savgol_filter(stack, 5, 2, axis=1), atol=1e-6)
-    for arguments, name in (((5, 2), "longer than axis 0"), (((3, 3), 2), "window"), ((3, 2, (1, 0)), "deriv")):
+    assert_allclose(
+        savgol_filter_nd(1j * stack, 5, 2, axes=[1]), 1j * savgol_filter(stack, 5, 2, axis=1), atol=1e-6
+    )
+    for arguments, name in (
+        ((5, 2), "longer than axis 0"),
+        (((3, 3), 2), "window"),
+        ((3, 2, (1, 0)), "deriv"),
+    ):
         with pytest.raises(ValueError, match=name):
             savgol_filter_nd(stack, *arguments)

@@ -22,7 +22,9 @@ def exactly(y, x, window, degree, deriv, weights=None, before=None):
             outputs.append(np.nan)
             continue
         places = tuple(Fraction(x[n].item()) for n in used)
-        row = fit_weights(places, degree, deriv, Fraction(x[j].item()), tuple(Fraction(weights[n]) for n in used))
+        row = fit_weights(
+            places, degree, deriv, Fraction(x[j].item()), tuple(Fraction(weights[n]) for n in used)
+        )
         outputs.append(float(sum(c * Fraction(y[n]) for c, n in zip(row, used, strict=True))))
     return np.array(outputs)
 
@@ -53,10 +55,14 @@ def test_everything_at_once_along_any_axis():
     data[RANDOM.random(data.shape) < 0.25] = np.nan
     data[0, 10:16, 1] = np.nan
     for weights in (RANDOM.integers(0, 5, 30) * 1.0, 10 ** RANDOM.uniform(-4, 4, data.shape)):
-        found = savgol_filter(data, 7, 2, 1, axis=1, offset=3, positions=x, sample_weight=weights, nan_policy="omit")
+        found = savgol_filter(
+            data, 7, 2, 1, axis=1, offset=3, positions=x, sample_weight=weights, nan_policy="omit"
+        )
         for a, b in np.ndindex(2, 3):
             line = weights if weights.ndim == 1 else weights[a, :, b]
-            assert_allclose(found[a, :, b], exactly(data[a, :, b], x, 7, 2, 1, line, before=6), rtol=1e-8, atol=1e-10)
+            assert_allclose(
+                found[a, :, b], exactly(data[a, :, b], x, 7, 2, 1, line, before=6), rtol=1e-8, atol=1e-10
+            )
 
 
 def test_gaps_are_filled_from_their_window_or_stay():
@@ -72,7 +78,13 @@ def test_gaps_are_filled_from_their_window_or_stay():
 
 def test_propagation_with_positions():
     y = np.where(np.arange(30) == 9, np.nan, Y)
-    assert np.flatnonzero(np.isnan(savgol_filter(y, 5, 2, positions=POSITIONS["uneven"]))).tolist() == [7, 8, 9, 10, 11]
+    assert np.flatnonzero(np.isnan(savgol_filter(y, 5, 2, positions=POSITIONS["uneven"]))).tolist() == [
+        7,
+        8,
+        9,
+        10,
+        11,
+    ]
 
 
 def test_times():

@@ -26,7 +26,9 @@ def scipys_own_tests():
         return []
     module = importlib.util.module_from_spec(spec)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("scipy._lib._array_api.make_xp_test_case", lambda *_, **__: lambda test: test, raising=False)
+        patch.setattr(
+            "scipy._lib._array_api.make_xp_test_case", lambda *_, **__: lambda test: test, raising=False
+        )
         patch.setattr(scipy.signal, "savgol_coeffs", savgol_coeffs)
         patch.setattr(scipy.signal, "savgol_filter", savgol_filter)
         spec.loader.exec_module(module)
@@ -56,7 +58,9 @@ def test_a_window_longer_than_the_data(mode):
     for length in (1, 2, 3):
         x = NOISE[0, 0, :length]
         assert_allclose(savgol_filter(x, 11, 2, mode=mode), scipy.signal.savgol_filter(x, 11, 2, mode=mode))
-    with pytest.raises(ValueError, match=r"^If mode is 'interp', window_length must be less than or equal to the size"):
+    with pytest.raises(
+        ValueError, match=r"^If mode is 'interp', window_length must be less than or equal to the size"
+    ):
         savgol_filter(x, 11, 2)
 
 
@@ -135,13 +139,19 @@ def test_bad_values_are_named(arguments, name):
 def test_where_scipy_is_wrong():
     assert_allclose(savgol_filter(np.ones(301), 201, 8), 1, rtol=1e-14)
     assert_allclose(savgol_filter(np.arange(10.0), 4, 2), np.arange(10), atol=1e-13)
-    assert_allclose(savgol_filter(np.arange(41.0) ** 3, 11, 3, deriv=3, delta=86400.0) * 86400.0**3, 6, rtol=1e-10)
+    assert_allclose(
+        savgol_filter(np.arange(41.0) ** 3, 11, 3, deriv=3, delta=86400.0) * 86400.0**3, 6, rtol=1e-10
+    )
     x = NOISE[0, :, 0]
     assert_allclose(savgol_filter(x, np.uint8(5), 2.0, 2, np.int32(86400)), savgol_filter(x, 5, 2, 2, 86400))
     assert savgol_filter(np.empty((0, 9)), 5, 2).shape == (0, 9)
-    assert_allclose(savgol_filter(x + 2j * x[::-1], 5, 2), savgol_filter(x, 5, 2) + 2j * savgol_filter(x[::-1], 5, 2))
+    assert_allclose(
+        savgol_filter(x + 2j * x[::-1], 5, 2), savgol_filter(x, 5, 2) + 2j * savgol_filter(x[::-1], 5, 2)
+    )
     single = np.random.default_rng(1).normal(size=200).astype(np.float32)
-    assert_array_equal(savgol_filter(single, 51, 8), savgol_filter(single.astype(float), 51, 8).astype(np.float32))
+    assert_array_equal(
+        savgol_filter(single, 51, 8), savgol_filter(single.astype(float), 51, 8).astype(np.float32)
+    )
 
 
 def test_an_even_window_reaches_further_forward():

@@ -52,11 +52,14 @@ def test_pandas_keeps_its_labels():
     index = pd.date_range("2024-01-01", periods=60, name="day")
     frame = pd.DataFrame(DATA.T, index, list("abcdef"))
     pd.testing.assert_frame_equal(
-        savgol_filter(frame, 5, 2, axis="index"), pd.DataFrame(savgol_filter(DATA, 5, 2).T, index, frame.columns)
+        savgol_filter(frame, 5, 2, axis="index"),
+        pd.DataFrame(savgol_filter(DATA, 5, 2).T, index, frame.columns),
     )
     short = savgol_filter(frame["c"].astype("Float64"), 5, 2, mode="valid", offset=2)
     assert (short.name, short.index.equals(index[4:])) == ("c", True)
-    assert_allclose(savgol_filter(frame["c"], 5, 2, 1, positions=index), savgol_filter(DATA[2], 5, 2, 1, 86400))
+    assert_allclose(
+        savgol_filter(frame["c"], 5, 2, 1, positions=index), savgol_filter(DATA[2], 5, 2, 1, 86400)
+    )
     assert savgol_filter_nd(frame, 3, 1).columns.equals(frame.columns)
 
 
@@ -78,14 +81,18 @@ def test_dask_is_right_whatever_the_chunks(mode, chunks):
     for options in ({}, {"passes": 2, "offset": 4, "nan_policy": "omit", "sample_weight": np.arange(1, 61)}):
         lazy = savgol_filter(da.from_array(x, (1, chunks)), 9, 2, mode=mode, **options)
         assert isinstance(lazy, da.Array)
-        assert_allclose(lazy.compute(scheduler="sync"), savgol_filter(x, 9, 2, mode=mode, **options), atol=1e-12)
+        assert_allclose(
+            lazy.compute(scheduler="sync"), savgol_filter(x, 9, 2, mode=mode, **options), atol=1e-12
+        )
 
 
 def test_dask_computes_nothing_until_asked():
     def explode(block):
         raise AssertionError("computed")
 
-    lazy = savgol_filter(da.ones(100, chunks=10).map_blocks(explode, meta=np.empty(0)), 5, 2, nan_policy="raise")
+    lazy = savgol_filter(
+        da.ones(100, chunks=10).map_blocks(explode, meta=np.empty(0)), 5, 2, nan_policy="raise"
+    )
     with pytest.raises(AssertionError, match="computed"):
         lazy.compute(scheduler="sync")
 

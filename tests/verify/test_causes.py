@@ -36,7 +36,10 @@ def array(values):
         (array([59, 54, 39, 14, -21, 14, 39, 54, 59]), "halves reversed"),
         (array(["2./14", "-1./14", "-2./14", "-1./14", "2./14"]), "d! left out"),
         (array([0.143, -0.071, -0.143, -0.071, 0.143]), "d! left out"),
-        ("// quartic smoothing\n" + array([-21, 14, 39, 54, 59, 54, 39, 14, -21]), "another degree than stated"),
+        (
+            "// quartic smoothing\n" + array([-21, 14, 39, 54, 59, 54, 39, 14, -21]),
+            "another degree than stated",
+        ),
         (array([-2809, 11235, 15916, 11235, -2809]), "rounded approximation"),
     ],
 )

@@ -107,7 +107,23 @@ def test_every_table_that_sgsym_writes(output_format, numbers, cli, tmp_path):
         cli("table", *family.split(), "--format", output_format, "--numbers", numbers, "--output", path)
         report = sgsym.verify_table(path)
         assert (report["ok"], len(report["filters"])) == (True, count), family
-    cli("table", "--degree", 2, "--windows", "5:9", "--format", output_format, "--numbers", numbers, "--output", path)
+    cli(
+        "table",
+        "--degree",
+        2,
+        "--windows",
+        "5:9",
+        "--format",
+        output_format,
+        "--numbers",
+        numbers,
+        "--output",
+        path,
+    )
     right, wrong = ("0.485714", "0.485716") if numbers == "decimals" else ("17", "18")
     path.write_text(path.read_text().replace(right, wrong))
-    assert [(window, [e[0] for e in errors]) for window, _, _, errors in found(path)] == [(5, [0]), (7, []), (9, [])]
+    assert [(window, [e[0] for e in errors]) for window, _, _, errors in found(path)] == [
+        (5, [0]),
+        (7, []),
+        (9, []),
+    ]

@@ -26,7 +26,9 @@ def failure(function, *arguments, **options):
 def test_scipy_passes_where_it_is_right_and_fails_where_it_is_not():
     assert assert_filter(scipy.signal.savgol_filter, 7, 2)["digits"] > 14
     assert assert_filter(scipy.signal.savgol_filter, 11, 3, 2, delta=0.1, edges="constant", cval=3)["ok"]
-    assert assert_filter(scipy.signal.savgol_coeffs, 9, 2, 1, offset=3, signature="coeffs")["edges"] == "valid"
+    assert (
+        assert_filter(scipy.signal.savgol_coeffs, 9, 2, 1, offset=3, signature="coeffs")["edges"] == "valid"
+    )
 
     # SciPy's method up to 1.18, spelt out so that this test outlives a fix there.
     def like_scipy(window, degree):
@@ -61,7 +63,11 @@ FAULTS = [
     (lambda x: np.convolve(x, sgsym.savgol_coeffs(9, 2))[: len(x)], 0, "shift: the output comes 4"),
     (lambda x: good(x, 2) / 2, 2, "scale: the output is 0.5 times the right one (d! is left out)"),
     (lambda x: good(x) * 231 / 232, 0, "scale"),
-    (lambda x: np.concatenate([x[:4], good(x)[4:-4], x[-4:]]), 0, "ends only: the outputs at the ends are copied"),
+    (
+        lambda x: np.concatenate([x[:4], good(x)[4:-4], x[-4:]]),
+        0,
+        "ends only: the outputs at the ends are copied",
+    ),
     (lambda x: np.pad(good(x, mode="valid"), 4, constant_values=np.nan), 0, "ends only"),
     (lambda x: good(x.astype(np.float32)).astype(float), 0, "precision"),
     (lambda x: good(x.astype(np.float32).astype(float)), 0, "precision"),
@@ -108,8 +114,13 @@ def test_python_runs_apart(cli, refused, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     flags = ["--degree", 2, "--format", "json"]
     assert cli("verify", "python", "subjects:chatty", "--window", 5, *flags).json()["ok"]
-    sweep = cli("verify", "python", tmp_path / "subjects.py:fragile", "--windows", "5:9", *flags, "--plot", "map.png")
-    assert (sweep.status, [verdict["cause"] for verdict in sweep.json()["filters"]]) == (1, [None, "crash", None])
+    sweep = cli(
+        "verify", "python", tmp_path / "subjects.py:fragile", "--windows", "5:9", *flags, "--plot", "map.png"
+    )
+    assert (sweep.status, [verdict["cause"] for verdict in sweep.json()["filters"]]) == (
+        1,
+        [None, "crash", None],
+    )
     assert (tmp_path / "map.png").read_bytes().startswith(b"\x89PNG")
     hung = cli("verify", "python", "subjects:asleep", "--window", 5, *flags, "--timeout", 0.3)
     assert (hung.status, hung.json()["filters"][0]["cause"]) == (1, "hang")
@@ -127,14 +138,26 @@ def test_a_map_as_text(cli):
 SUM = "(-3 * x[0] + 12 * x[1] + 17 * x[2] + 12 * x[3] - 3 * x[4])"
 C_SUBJECTS = [
     (f"double f(const double *x) {{ return {SUM} / 35; }}", None),
-    (f"typedef float real;\nstatic real f(real x[5]) {{ return {SUM} / 35; }}\nint main(void) {{ return 1; }}", None),
+    (
+        f"typedef float real;\nstatic real f(real x[5]) {{ return {SUM} / 35; }}\nint main(void) {{ return 1; }}",
+        None,
+    ),
     (f"void f(int n, double *out, const double *x) {{ for (; n > 4; n--, x++) *out++ = {SUM} / 35; }}", None),
-    (f"float f(float s) {{ static float x[5]; for (int k = 0; k < 4; k++) x[k] = x[k + 1]; x[4] = s; return {SUM} / 35; }}", None),
+    (
+        f"float f(float s) {{ static float x[5]; for (int k = 0; k < 4; k++) x[k] = x[k + 1]; x[4] = s; return {SUM} / 35; }}",
+        None,
+    ),
     (f"double f(const double *x) {{ return (float){SUM} / 35; }}", "precision"),
     (f"short f(const short *x) {{ return {SUM} / 35; }}", "non-linear"),
     (f"void f(double *x, int n) {{ for (; n > 4; n--, x++) x[2] = {SUM} / 35; }}", "wrong weights"),
-    (f"void f(const double *x, double *y, int n) {{ for (y += 2; n > 4; n--, x++) *y++ = {SUM} / 35; }}", "ends only"),
-    ("void f(const double *x, double *y, int n) { for (int k = 0; k <= n; k++) y[k] = x[0]; }", "wrong length"),
+    (
+        f"void f(const double *x, double *y, int n) {{ for (y += 2; n > 4; n--, x++) *y++ = {SUM} / 35; }}",
+        "ends only",
+    ),
+    (
+        "void f(const double *x, double *y, int n) { for (int k = 0; k <= n; k++) y[k] = x[0]; }",
+        "wrong length",
+    ),
     ("double f(const double *x) { return *(volatile double *)0 + x[0]; }", "crash"),
     ("double f(const double *x) { for (volatile int k = 1; k;) {} return x[0]; }", "hang"),
 ]
@@ -145,18 +168,30 @@ def test_c(source, cause, cli, tmp_path):
     require("cc")
     (tmp_path / "f.c").write_text(source)
     limit = 0.3 if cause == "hang" else 10
-    outcome = cli("verify", "c", tmp_path / "f.c", "--window", 5, "--degree", 2, "--timeout", limit, "--format", "json")
-    assert (outcome.status, outcome.json()["filters"][0]["cause"]) == (int(cause is not None), cause), outcome.out
+    outcome = cli(
+        "verify", "c", tmp_path / "f.c", "--window", 5, "--degree", 2, "--timeout", limit, "--format", "json"
+    )
+    assert (outcome.status, outcome.json()["filters"][0]["cause"]) == (int(cause is not None), cause), (
+        outcome.out
+    )
 
 
 @pytest.mark.parametrize(
-    "flags", ["--type int16", "--type float --edges wrap", "--type uint16 --deriv 1 --scale 16 --input-range 0:4095", "--type int32 --deriv 2"]
+    "flags",
+    [
+        "--type int16",
+        "--type float --edges wrap",
+        "--type uint16 --deriv 1 --scale 16 --input-range 0:4095",
+        "--type int32 --deriv 2",
+    ],
 )
 def test_emitted_c_passes(flags, cli, tmp_path):
     require("cc")
     common = ["--window", 9, "--degree", 3]
     cli("emit", "c", *common, *flags.split(), "--output", tmp_path)
-    outcome = cli("verify", "c", tmp_path / "sg.c", *common, *flags.split()[2:], "--cflags", "-O1", "--format", "json")
+    outcome = cli(
+        "verify", "c", tmp_path / "sg.c", *common, *flags.split()[2:], "--cflags", "-O1", "--format", "json"
+    )
     assert outcome.status == 0, outcome
     assert outcome.json()["filters"][0]["edges"] == ("wrap" if "wrap" in flags else "fit")
     assert cli("verify", "c", tmp_path / "sg.c", "--window", 9, "--degree", 5, *flags.split()[2:]).status == 1

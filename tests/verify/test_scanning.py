@@ -13,9 +13,31 @@ SUFFIXES = [".c", ".py", ".m", ".f", ".f90", ".pas", ".rs", ".json", ".csv", ".t
 PIECES = [
     *"()[]{},;:=/*-+.'\"#%!&|\\\t\n\n  ",
     *["/*", "*/", "//", '"""', "(*", "null", "norm", "window", "degree", "deriv", "offset", "weights", "sg"],
-    *["0", "1", "2", "5", "-3", "12", "17", "35", "1e999", "1e-999", "1e-320", "0.343", "1/0", "9" * 400, "0x1F"],
+    *[
+        "0",
+        "1",
+        "2",
+        "5",
+        "-3",
+        "12",
+        "17",
+        "35",
+        "1e999",
+        "1e-999",
+        "1e-320",
+        "0.343",
+        "1/0",
+        "9" * 400,
+        "0x1F",
+    ],
     *["-3, 12, 17, 12, -3", "[-2, 3, 6, 7, 6, 3, -2]", "-0.086 0.343 0.486 0.343 -0.086", "\u2212", "\u0663"],
-    *["window,degree,deriv,", "\nwindow 5 7\n", "\nnorm 0\n", '"window": 5, "degree": 2, "taps": ', "Fraction("],
+    *[
+        "window,degree,deriv,",
+        "\nwindow 5 7\n",
+        "\nnorm 0\n",
+        '"window": 5, "degree": 2, "taps": ',
+        "Fraction(",
+    ],
 ]
 
 
@@ -78,7 +100,11 @@ def test_one_planted_fault_is_found_exactly(tmp_path):
         deriv = generator.randrange(3)
         k = sgsym.kernel(window, deriv + generator.choice([2, 4]), deriv)
         row, index = list(k.numerators), generator.randrange(window)
-        row[index] = generator.choice([row[index] + generator.randint(1, 30), -row[index] or 7, 10 * row[index] + 1])
+        row[index] = generator.choice(
+            [row[index] + generator.randint(1, 30), -row[index] or 7, 10 * row[index] + 1]
+        )
         (entry,) = scan(tmp_path / "t.py", f"c = np.array({row}) / {k.denominator}")
         assert (entry["window"], entry["degree"], entry["deriv"]) == (window, k.degree, deriv), row
-        assert [(e["i"], e["expected"]) for e in entry["errors"]] == [(index - window // 2, k.numerators[index])], row
+        assert [(e["i"], e["expected"]) for e in entry["errors"]] == [
+            (index - window // 2, k.numerators[index])
+        ], row

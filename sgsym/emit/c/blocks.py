@@ -28,7 +28,8 @@ def fits_blocked(window: int) -> bool:
 def check_blocked(window: int) -> None:
     if not fits_blocked(window):
         raise ParameterError(
-            "scheme", f"scheme 'blocked' takes a window of at most {_LONGEST_WINDOW}; leave the scheme to the planner"
+            "scheme",
+            f"scheme 'blocked' takes a window of at most {_LONGEST_WINDOW}; leave the scheme to the planner",
         )
 
 

@@ -1,6 +1,6 @@
 """The C back end:
 
-    kernel --request--> parameters --integers, reals--> plan --templates/c--> NAME.h, NAME.c
+kernel --request--> parameters --integers, reals--> plan --templates/c--> NAME.h, NAME.c
 """
 
 from collections.abc import Sequence
@@ -67,7 +67,9 @@ def emit_c(
         assert isinstance(kernel, Kernel)
         sample = INTEGER_TYPES[type]
         output = INTEGER_TYPES[one_of("output_type", output_type or type, INTEGER_TYPES)]
-        plan = plan_integers(request, kernel, sample, output, _inputs(input_range, sample, request), machine, forced)
+        plan = plan_integers(
+            request, kernel, sample, output, _inputs(input_range, sample, request), machine, forced
+        )
         names = {"T": sample.name, "Y": output.name, "zero": "0", "cval": str(request.cval)}
         sample_bytes = sample.bits // 8
         if self_test:

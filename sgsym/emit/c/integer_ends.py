@@ -34,7 +34,9 @@ class IntegerEnds:
 
 def _table(rows: list[list[int]], word: int) -> Table:
     rows = [[centred(entry, word) for entry in row] for row in rows]
-    return Table(narrowest(min(map(min, rows)), max(map(max, rows)), signed=True) or IntegerType(64, True), rows)
+    return Table(
+        narrowest(min(map(min, rows)), max(map(max, rows)), signed=True) or IntegerType(64, True), rows
+    )
 
 
 def plan_ends(request: FilterRequest, k: Kernel, inputs: Interval) -> IntegerEnds:
@@ -52,6 +54,9 @@ def plan_ends(request: FilterRequest, k: Kernel, inputs: Interval) -> IntegerEnd
     if word is None:
         raise too_wide(largest.bit_length() + 1, "at the ends", "another edge rule (--edges mirror), ")
     evaluation = [
-        [int(entry * norm) for entry in fit.evaluation[sample]] for sample, norm in zip(samples, norms, strict=True)
+        [int(entry * norm) for entry in fit.evaluation[sample]]
+        for sample, norm in zip(samples, norms, strict=True)
     ]
-    return IntegerEnds(word, largest, _table(fit.projection, word), _table(evaluation, word), _table([norms], word))
+    return IntegerEnds(
+        word, largest, _table(fit.projection, word), _table(evaluation, word), _table([norms], word)
+    )

@@ -37,7 +37,9 @@ class IntegerPlan:
     def uses(self, sample: str) -> bool:
         """Whether the running moments need this sample, whose factor may be zero."""
         sums = (stage.step for stage in self.stages)
-        return any(sample in piece for s in sums for pieces in (s.pieces, *s.parts.values()) for piece in pieces)
+        return any(
+            sample in piece for s in sums for pieces in (s.pieces, *s.parts.values()) for piece in pieces
+        )
 
     def operations(self, scheme: str) -> tuple[int, int]:
         """Multiplications and additions an output, before rounding."""
@@ -80,7 +82,9 @@ def plan_integers(
     forced: str | None,
 ) -> IntegerPlan:
     gain: Fraction = request.gain
-    numerators, divisor = lowest_terms([n * gain.numerator for n in k.numerators], k.denominator * gain.denominator)
+    numerators, divisor = lowest_terms(
+        [n * gain.numerator for n in k.numerators], k.denominator * gain.denominator
+    )
     rounding = plan_rounding(sum_range(numerators, [inputs] * k.window), divisor, output, target)
     word = rounding.word
     # A 64-bit sum widens some samples and not others, so they keep their own type.

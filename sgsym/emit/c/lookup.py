@@ -12,7 +12,10 @@ def emit_c_lookup(request: LookupRequest, type_name: str) -> dict[str, str]:
     name = checked_name(request.name, RESERVED_NAMES)
     norm_type = None
     if type_name in FLOAT_TYPES:
-        entry_type, entries = type_name, FLOAT_TYPES[type_name].table([row.coefficients for row in request.rows])
+        entry_type, entries = (
+            type_name,
+            FLOAT_TYPES[type_name].table([row.coefficients for row in request.rows]),
+        )
     else:
         integer = INTEGER_TYPES[type_name]
         norms = narrowest(0, max(row.denominator for row in request.rows), signed=True)
@@ -26,7 +29,13 @@ def emit_c_lookup(request: LookupRequest, type_name: str) -> dict[str, str]:
     command = request.command("c", {"type": type_name})
     return {
         f"{name}.{suffix}": render(
-            f"c/lookup.{suffix}", command, request=request, name=name, T=entry_type, entries=entries, norm_type=norm_type
+            f"c/lookup.{suffix}",
+            command,
+            request=request,
+            name=name,
+            T=entry_type,
+            entries=entries,
+            norm_type=norm_type,
         )
         for suffix in "hc"
     }

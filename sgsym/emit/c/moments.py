@@ -32,7 +32,8 @@ class Stage:
 
 def _extended(numerators: Sequence[int]) -> dict[int, int] | None:
     """The polynomial through the numerators, some way past both ends; None if its degree is too high."""
-    differences, row = [], list(numerators)
+    differences: list[int] = []
+    row = list(numerators)
     while any(row):
         if len(differences) == MOST_STAGES:
             return None

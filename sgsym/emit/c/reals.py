@@ -57,7 +57,7 @@ def _bound(roundings: int, gain: Fraction, underflows: Fraction, binary: BinaryF
 def _end_bound(request: FilterRequest, binary: BinaryFormat) -> ErrorBound:
     """The projections have rows of unit 1-norm, so the evaluation tables hold all the gain."""
     gains = [
-        max(sum(map(abs, row)) for row in axis.end_fit().balanced()[1]) for axis in request.axes
+        max(sum(map(abs, row), Fraction(0)) for row in axis.end_fit().balanced()[1]) for axis in request.axes
     ]
     gain = prod(gains, start=abs(request.scale))
     terms = prod(axis.degree + 1 for axis in request.axes)
@@ -78,7 +78,9 @@ def plan_reals(request: FilterRequest, real: FloatType, target: Target, forced: 
     coefficients = request.coefficients
     width, flat = request.axes[-1].window, len(request.axes) == 1
     if forced == "blocked" and not flat:
-        raise ParameterError("scheme", "scheme 'blocked' is for one dimension; leave the scheme to the planner")
+        raise ParameterError(
+            "scheme", "scheme 'blocked' is for one dimension; leave the scheme to the planner"
+        )
     terms = fold(coefficients)
 
     def sample(index: int) -> str:
@@ -101,7 +103,9 @@ def plan_reals(request: FilterRequest, real: FloatType, target: Target, forced: 
     sizes = [len(term.added) + len(term.subtracted) for term in terms]
     gain = sum(map(abs, coefficients), Fraction(0))
     # One rounding more than the sum has: the rule "constant" rounds its value too.
-    bound = _bound(max(sizes) + len(terms) + (request.edges == "constant"), gain, Fraction(len(terms)), real.binary)
+    bound = _bound(
+        max(sizes) + len(terms) + (request.edges == "constant"), gain, Fraction(len(terms)), real.binary
+    )
     ends = end_tables(request, real) if len(coefficients) > 1 else []
     at_ends = _end_bound(request, real.binary) if ends else bound
     return RealPlan(

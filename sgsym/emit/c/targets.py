@@ -9,11 +9,12 @@ FLOAT_TYPES = {"float": FloatType(FLOAT32, "f"), "double": FloatType(FLOAT64)}
 SCHEMES = ("straight", "blocked", "moments")
 
 # Keywords, and the standard headers that NAME.h would hide.
-RESERVED_NAMES = frozenset(
-    "auto bool break case char class const continue default do double else enum extern float for goto if inline "
-    "int long register restrict return short signed sizeof static struct switch typedef union unsigned void "
-    "volatile while limits math stdbool stddef stdint stdio stdlib string".split()
-)
+_RESERVED = """
+auto bool break case char class const continue default do double else enum extern float for goto if inline int
+long register restrict return short signed sizeof static struct switch typedef union unsigned void volatile while
+limits math stdbool stddef stdint stdio stdlib string
+"""
+RESERVED_NAMES = frozenset(_RESERVED.split())
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,11 @@ class IntegerType:
         return (1 << (self.bits - self.signed)) - 1
 
 
-INTEGER_TYPES = {"int16": IntegerType(16, True), "uint16": IntegerType(16, False), "int32": IntegerType(32, True)}
+INTEGER_TYPES = {
+    "int16": IntegerType(16, True),
+    "uint16": IntegerType(16, False),
+    "int32": IntegerType(32, True),
+}
 
 
 def narrowest(low: int, high: int, *, signed: bool) -> IntegerType | None:

@@ -35,7 +35,9 @@ class Interval(NamedTuple):
 
 def sum_range(factors: Sequence[int], ranges: Sequence[Interval]) -> Interval:
     """The least and the greatest value of Σ factor · operand."""
-    ends = [sorted((factor * low, factor * high)) for factor, (low, high) in zip(factors, ranges, strict=True)]
+    ends = [
+        sorted((factor * low, factor * high)) for factor, (low, high) in zip(factors, ranges, strict=True)
+    ]
     return Interval(sum(low for low, _ in ends), sum(high for _, high in ends))
 
 
@@ -98,7 +100,11 @@ def _pieces(constant: int, terms: Sequence[Term], operands: Sequence[Operand], w
     # Leading with something positive spares C a minus sign on an unsigned value.
     ordered = sorted(terms, key=lambda term: not term.added)
     pieces = sum_pieces(
-        ordered, lambda factor: _factor(int(factor), word), lambda n: operands[n].cast(word), bracket=True, leading=False
+        ordered,
+        lambda factor: _factor(int(factor), word),
+        lambda n: operands[n].cast(word),
+        bracket=True,
+        leading=False,
     )
     tail = [f"{'-' if constant < 0 else '+'} {unsigned(abs(constant))}"] if constant else []
     pieces = tail + pieces if constant > 0 else pieces + tail

@@ -17,7 +17,9 @@ SAMPLE_TYPES = {
     "int32_t": "int32",
     "int": "int32",
 }
-_NOT_CODE = re.compile(r'/\*.*?(?:\*/|\Z)|//[^\n]*|"(?:[^"\\\n]|\\.)*"?|^[ \t]*#[^\n]*', re.DOTALL | re.MULTILINE)
+_NOT_CODE = re.compile(
+    r'/\*.*?(?:\*/|\Z)|//[^\n]*|"(?:[^"\\\n]|\\.)*"?|^[ \t]*#[^\n]*', re.DOTALL | re.MULTILINE
+)
 _DEFINITION = re.compile(r"\b(\w+)\s{0,9}\(([^(){};]{0,400})\)\s{0,80}\{")
 _TYPEDEF = re.compile(r"\btypedef\s+([\w ]{1,40}?)\s+(\w+)\s*;")
 _QUALIFIERS = re.compile(r"\b(?:const|static|inline|extern|volatile|register|signed|_{0,2}restrict_{0,2})\b")
@@ -49,7 +51,9 @@ def _role(kind: str, name: str, pointers: int, taken: list[str]) -> str | None:
         return "delta"
     if pointers or not _COUNT.fullmatch(kind):
         return None
-    named = next((role for role, names in _PARAMETER_NAMES.items() if re.fullmatch(names, name.lower())), None)
+    named = next(
+        (role for role, names in _PARAMETER_NAMES.items() if re.fullmatch(names, name.lower())), None
+    )
     return named or (None if "n" in taken else "n")
 
 
@@ -92,7 +96,9 @@ def find_function(text: str, wanted: str | None) -> Function:
     if wanted is not None:
         chosen = [function for function in found if function.name == wanted]
         if not chosen:
-            raise InputError(f"found no function {shown(wanted)} of the form {SHAPES}; wrap it in one that is")
+            raise InputError(
+                f"found no function {shown(wanted)} of the form {SHAPES}; wrap it in one that is"
+            )
         return chosen[0]
     visible = [function for function in found if not function.is_static] or found
     whole = [function for function in visible if "n" in function.roles] or visible
@@ -100,5 +106,7 @@ def find_function(text: str, wanted: str | None) -> Function:
     if not chosen:
         raise InputError(f"found no function of the form {SHAPES}; wrap the filter in one that is")
     if len(chosen) > 1:
-        raise InputError(f"name the filter with --function: {', '.join(function.name for function in chosen)}")
+        raise InputError(
+            f"name the filter with --function: {', '.join(function.name for function in chosen)}"
+        )
     return chosen[0]

@@ -17,9 +17,14 @@ _TIME_TO_COMPILE = 120.0
 _GUARD, _UNWRITTEN = 16, 0xFF
 
 
-def _compile(source: Path, function: Function, contract: Contract, compiler: str, flags: str, folder: Path) -> Path:
+def _compile(
+    source: Path, function: Function, contract: Contract, compiler: str, flags: str, folder: Path
+) -> Path:
     k = contract.kernel
-    harness, program = folder / f"harness{'.c' if source.suffix in ('.c', '.h') else '.cpp'}", folder / "harness"
+    harness, program = (
+        folder / f"harness{'.c' if source.suffix in ('.c', '.h') else '.cpp'}",
+        folder / "harness",
+    )
     text = render(
         "c/harness.c",
         None,
@@ -44,7 +49,13 @@ def _compile(source: Path, function: Function, contract: Contract, compiler: str
 
 
 def c_subject(
-    source: Path, function: Function, contract: Contract, compiler: str, flags: str, folder: Path, timeout: float
+    source: Path,
+    function: Function,
+    contract: Contract,
+    compiler: str,
+    flags: str,
+    folder: Path,
+    timeout: float,
 ) -> Callable[[Array], Array]:
     program = _compile(source, function, contract, compiler, flags, folder)
     output, window = np.dtype(TYPES[function.output_type]), contract.kernel.window

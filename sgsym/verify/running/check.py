@@ -1,6 +1,6 @@
 """Judges a running filter:
 
-    impulses --> its real weights --> the edge rule;   probes --> errors against exact results --> the cause
+impulses --> its real weights --> the edge rule;   probes --> errors against exact results --> the cause
 """
 
 from collections.abc import Callable, Iterator
@@ -55,7 +55,9 @@ def _reading(k: Kernel, edges: str, contract: Contract) -> _Reading:
             floats[used] = np.array([n / used.denominator for n in used.numerators]) * float(contract.gain)
         rows.append(np.bincount([length if at is None else at for at in sources], floats[used], length + 1))
     matrix = np.array(rows)
-    return _Reading(k, edges, matrix[:, :-1], matrix[:, -1], align(k.window, k.offset).before * (edges == "valid"))
+    return _Reading(
+        k, edges, matrix[:, :-1], matrix[:, -1], align(k.window, k.offset).before * (edges == "valid")
+    )
 
 
 def _readings(contract: Contract, outputs: int) -> Iterator[_Reading]:
@@ -65,7 +67,9 @@ def _readings(contract: Contract, outputs: int) -> Iterator[_Reading]:
     offsets = [k.offset] if k.offset or k.window % 2 else map(Fraction, ("0", "-1/2", "1/2"))
     for offset in offsets:
         for rule in rules:
-            yield _reading(kernel(k.window, k.degree, k.deriv, offset=offset, weights=k.weights), rule, contract)
+            yield _reading(
+                kernel(k.window, k.degree, k.deriv, offset=offset, weights=k.weights), rule, contract
+            )
 
 
 class _Trial:
@@ -147,7 +151,9 @@ class _Trial:
         contract, reading = self.contract, self.reading
         for name, signal in probes(contract, self.dtype).items():
             found = self._run(signal)
-            exact = apply_exactly(reading.kernel, list(map(Fraction, signal.tolist())), reading.edges, contract.cval)
+            exact = apply_exactly(
+                reading.kernel, list(map(Fraction, signal.tolist())), reading.edges, contract.cval
+            )
             expected = np.array([nearest_float(value * contract.gain) for value in exact])
             moved = signal.astype(np.float64) - self.rest
             predicted = self.at_rest + self.weights @ moved
@@ -172,7 +178,10 @@ class _Trial:
             )
         if impulses.excess <= 1:
             miss = failed[0][0]
-            return "precision", f"the weights are right, but {miss.probe} is off by {miss.relative:.0e} of its size"
+            return (
+                "precision",
+                f"the weights are right, but {miss.probe} is off by {miss.relative:.0e} of its size",
+            )
         before, after, _ = align(k.window, k.offset)
         rows = np.arange(len(reading.weights))
         inside = rows if reading.edges == "valid" else rows[before : len(rows) - after]
@@ -192,7 +201,11 @@ class _Trial:
     def detected_edges(self) -> str | None:
         """The rule that the weights follow, if they follow any, whatever rule was asked for."""
         free = replace(self.contract, edges=None)
-        best = self.reading if self.contract.edges is None else min(_readings(free, len(self.weights)), key=self._distance)
+        best = (
+            self.reading
+            if self.contract.edges is None
+            else min(_readings(free, len(self.weights)), key=self._distance)
+        )
         size = np.abs(best.weights).sum()
         noise = 0 if self.dtype.kind == "f" else np.count_nonzero(best.weights) / self.height
         fits = self._distance(best) <= 10 * _GROSS * size + noise and np.isfinite(self.weights).all()
@@ -227,7 +240,11 @@ def check(subject: Subject, contract: Contract, *, may_be_short: bool = True) ->
     if cause == "ends only" and edges and contract.edges not in (None, edges):
         detail = f"the ends follow the rule {edges}, not {contract.edges}"
     # Whole outputs are rounded to units whatever their size, so only the loudest probes tell their digits.
-    telling = misses if trial.dtype.kind == "f" or cause else [m for m in misses if "full range" in m.probe] or misses
+    telling = (
+        misses
+        if trial.dtype.kind == "f" or cause
+        else [m for m in misses if "full range" in m.probe] or misses
+    )
     relative = max(miss.relative for miss in telling)
     return verdict | {
         "offset": json_number(trial.reading.kernel.offset),

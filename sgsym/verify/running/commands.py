@@ -18,10 +18,14 @@ def _number(word: str) -> float:
     try:
         return np.nan if word == "NA" else float(without_grouping(word, ".") or word)
     except ValueError:
-        raise SubjectFailure("not numbers", f"it wrote {shown(word)}; stdout must hold only numbers") from None
+        raise SubjectFailure(
+            "not numbers", f"it wrote {shown(word)}; stdout must hold only numbers"
+        ) from None
 
 
-def command_subject(command: str, contract: Contract, output: np.dtype[np.generic], timeout: float) -> Callable[[Array], Array]:
+def command_subject(
+    command: str, contract: Contract, output: np.dtype[np.generic], timeout: float
+) -> Callable[[Array], Array]:
     line = with_parameters(command, contract.kernel)
 
     def run(samples: Array) -> Array:
@@ -32,7 +36,9 @@ def command_subject(command: str, contract: Contract, output: np.dtype[np.generi
         values = np.array([_number(word) for word in re.findall(r"[^\s,;\[\]]+", text)])
         converted = values.astype(output)
         if output.kind != "f" and (converted != values).any():
-            raise SubjectFailure("not numbers", f"it wrote {values[converted != values][0]}, which is no {output}")
+            raise SubjectFailure(
+                "not numbers", f"it wrote {values[converted != values][0]}, which is no {output}"
+            )
         return converted
 
     return run

@@ -1,8 +1,9 @@
 """Names the fault, from the weights that an implementation really applies."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from math import factorial
+from typing import Any
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
@@ -21,27 +22,25 @@ def _placed(k: Kernel, gain: float, first: int, length: int) -> Array:
     return row[k.window : -k.window]
 
 
-def _relatives(k: Kernel) -> Iterator[tuple[str, str, Kernel, int]]:
-    """Filters that are easily taken for `k`, each with how much earlier its window starts."""
-    changes = [
-        *(("shift", f"it evaluates the fit at offset {k.offset + step}", 0, 0, 0, step) for step in map(Fraction, ("1/2", "-1/2"))),
-        *(
-            ("another degree", f"these are the weights of degree {degree}", 0, degree - k.degree, 0, 0)
-            for degree in range(max(_HIGHEST_OTHER_DEGREE, k.degree + 2) + 1)
-        ),
-        *(("another derivative", f"this is derivative {deriv}", 0, 0, deriv - k.deriv, 0) for deriv in range(5)),
-        *(
-            ("another window", f"these are the weights of window {k.window + more}", more, 0, 0, 0)
-            for more in (-2, -1, 1, 2, k.window + 1)
-        ),
-    ]
-    for cause, detail, wider, higher, deeper, later in changes:
-        try:
-            other = kernel(k.window + wider, k.degree + higher, k.deriv + deeper, offset=k.offset + later, weights=k.weights)
-        except ParameterError:
-            continue
-        if other.numerators != k.numerators:
-            yield cause, detail, other, wider // 2
+def _relatives(k: Kernel) -> Iterator[tuple[str, str, Kernel]]:
+    """Filters that are easily taken for `k`."""
+    same: dict[str, Any] = {
+        name: getattr(k, name) for name in ("window", "degree", "deriv", "offset", "weights")
+    }
+    changes: dict[tuple[str, str], Iterable[Any]] = {
+        ("shift", "offset"): (k.offset - Fraction(1, 2), k.offset + Fraction(1, 2)),
+        ("another degree", "degree"): range(max(_HIGHEST_OTHER_DEGREE, k.degree + 2) + 1),
+        ("another derivative", "deriv"): range(5),
+        ("another window", "window"): (k.window + more for more in (-2, -1, 1, 2, k.window + 1)),
+    }
+    for (cause, name), values in changes.items():
+        for value in values:
+            try:
+                other = kernel(**(same | {name: value}))
+            except ParameterError:
+                continue
+            if other.numerators != k.numerators:
+                yield cause, f"these are the weights of {name} {value}", other
 
 
 def interior_cause(row: Array, k: Kernel, gain: float, first: int, allowed: float) -> tuple[str, str]:
@@ -60,7 +59,9 @@ def interior_cause(row: Array, k: Kernel, gain: float, first: int, allowed: floa
     if matches(expected) and len(off) > 2:
         return "precision", f"the weights are right to about {errors.max() / size:.0e} only"
     if matches(-expected):
-        return "sign", "every weight is negated" + (": correlation and convolution are mixed up" if k.deriv % 2 else "")
+        return "sign", "every weight is negated" + (
+            ": correlation and convolution are mixed up" if k.deriv % 2 else ""
+        )
     window = slice(first, first + k.window)
     mirrored = expected.copy()
     mirrored[window] = expected[window][::-1]
@@ -70,12 +71,12 @@ def interior_cause(row: Array, k: Kernel, gain: float, first: int, allowed: floa
         if matches(_placed(k, gain, first - lag, len(row))):
             return "shift", f"the output comes {abs(lag)} sample(s) {'late' if lag > 0 else 'early'}"
     factor = float(row @ expected / (expected @ expected))
-    if abs(factor) > 1e-12 and np.abs(row - factor * expected).max() <= max(allowed, slack * abs(factor)) < np.abs(row).max() / 9:
-        if abs(factor - 1) > 1e-6:
-            hint = " (d! is left out)" if abs(factor * factorial(k.deriv) - 1) < 1e-4 else ""
-            return "scale", f"the output is {factor:.6g} times the right one{hint}"
-    for cause, detail, other, earlier in _relatives(k):
-        if matches(_placed(other, gain, first - earlier, len(row))):
+    misfit, permitted = np.abs(row - factor * expected).max(), max(allowed, slack * abs(factor))
+    if abs(factor - 1) > 1e-6 and misfit <= permitted < np.abs(row).max() / 9:
+        hint = " (d! is left out)" if abs(factor * factorial(k.deriv) - 1) < 1e-4 else ""
+        return "scale", f"the output is {factor:.6g} times the right one{hint}"
+    for cause, detail, other in _relatives(k):
+        if matches(_placed(other, gain, first - (other.window - k.window) // 2, len(row))):
             return cause, detail
     if 0 < len(off) <= max(2, k.window // 4) and errors[off].min() > 1e-6 * size:
         at = off[np.argmax(errors[off])]

@@ -18,9 +18,10 @@ def rest_and_impulse(contract: Contract) -> tuple[int, int]:
         return 0, 1
     low, high = contract.input_range
     rest = 0 if low < 0 < high else (low + high) // 2
-    loudest = abs(contract.gain) * max(map(abs, contract.kernel.coefficients))
-    # Weights at the ends are larger than those inside.
-    headroom = max(1, 16 * loudest * (high - rest) / 2**15) if contract.kernel.deriv else max(1, abs(contract.gain))
+    gain = abs(float(contract.gain))
+    # A derivative's weights at the ends are many times those inside.
+    loudest = 16 * gain * float(max(map(abs, contract.kernel.coefficients))) * (high - rest) / 2**15
+    headroom = max(1.0, loudest if contract.kernel.deriv else gain)
     return rest, max(int((high - rest) / headroom / 2), 1)
 
 
@@ -42,9 +43,14 @@ def probes(contract: Contract, output: np.dtype[np.generic]) -> dict[str, Array]
     if contract.input_range:
         low, high = contract.input_range
         rest, _ = rest_and_impulse(contract)
-        small = {f"small values: {name}": rest + values * min(100, high - rest, rest - low) for name, values in shapes.items()}
+        small = {
+            f"small values: {name}": rest + values * min(100, high - rest, rest - low)
+            for name, values in shapes.items()
+        }
         shapes |= {"the greatest sum": extreme, "the least sum": -extreme}
-        large = {f"full range: {name}": low + (values + 1) / 2 * (high - low) for name, values in shapes.items()}
+        large = {
+            f"full range: {name}": low + (values + 1) / 2 * (high - low) for name, values in shapes.items()
+        }
         return {name: np.rint(values).astype(contract.dtype) for name, values in (small | large).items()}
     if output.kind != "f":
         return {name: (100 * values).astype(contract.dtype) for name, values in shapes.items()}

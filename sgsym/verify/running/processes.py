@@ -27,7 +27,9 @@ def time_is_up(seconds: float) -> SubjectFailure:
 
 def how_it_ended(status: int) -> str:
     names = {number.value: number.name for number in signal.Signals}
-    return f"it was killed by {names.get(-status, -status)}" if status < 0 else f"it ended with status {status}"
+    return (
+        f"it was killed by {names.get(-status, -status)}" if status < 0 else f"it ended with status {status}"
+    )
 
 
 def with_parameters(text: str, k: Kernel) -> str:
@@ -43,11 +45,20 @@ def _complaint(text: str) -> str:
 
 def execute(command: str | Sequence[str], given: bytes, timeout: float) -> Finished:
     """A string goes through the shell. Whatever the program starts is ended with it."""
-    with tempfile.TemporaryFile() as stdin, tempfile.TemporaryFile() as stdout, tempfile.TemporaryFile() as stderr:
+    with (
+        tempfile.TemporaryFile() as stdin,
+        tempfile.TemporaryFile() as stdout,
+        tempfile.TemporaryFile() as stderr,
+    ):
         stdin.write(given)
         stdin.seek(0)
         process = subprocess.Popen(
-            command, stdin=stdin, stdout=stdout, stderr=stderr, shell=isinstance(command, str), start_new_session=True
+            command,
+            stdin=stdin,
+            stdout=stdout,
+            stderr=stderr,
+            shell=isinstance(command, str),
+            start_new_session=True,
         )
         deadline = time.monotonic() + timeout
         try:

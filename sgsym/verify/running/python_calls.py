@@ -13,8 +13,12 @@ SIGNATURES = ("filter", "coeffs", "coeffs-dot", "plain")
 
 
 def check_signature(signature: str, contract: Contract) -> None:
-    if signature.startswith("coeffs") and (contract.edges not in (None, "valid") or contract.dtype.kind != "f"):
-        raise ParameterError("signature", "a coefficient function has no edges and no integer type; leave them out")
+    if signature.startswith("coeffs") and (
+        contract.edges not in (None, "valid") or contract.dtype.kind != "f"
+    ):
+        raise ParameterError(
+            "signature", "a coefficient function has no edges and no integer type; leave them out"
+        )
 
 
 def _keywords(signature: str, contract: Contract) -> dict[str, Any]:
@@ -47,12 +51,18 @@ def _numbers(result: Any) -> Array:
 
 def call(function: Callable[..., Any], signature: str, contract: Contract, signal: Array) -> Array:
     k = contract.kernel
-    arguments = {"plain": (signal,), "filter": (signal, k.window, k.degree)}.get(signature, (k.window, k.degree))
+    arguments = {"plain": (signal,), "filter": (signal, k.window, k.degree)}.get(
+        signature, (k.window, k.degree)
+    )
     try:
         result = function(*arguments, **({} if signature == "plain" else _keywords(signature, contract)))
     except (Exception, SystemExit) as error:
-        hint = "; is the signature right?" if isinstance(error, TypeError) and "argument" in str(error) else ""
-        raise SubjectFailure("crash", f"it raised {type(error).__name__}: {str(error)[:200]}{hint}") from error
+        hint = (
+            "; is the signature right?" if isinstance(error, TypeError) and "argument" in str(error) else ""
+        )
+        raise SubjectFailure(
+            "crash", f"it raised {type(error).__name__}: {str(error)[:200]}{hint}"
+        ) from error
     output = _numbers(result)
     if not signature.startswith("coeffs"):
         return output

@@ -65,7 +65,9 @@ def _serve(target: str, signature: str, pipe: Connection) -> None:
 class PythonWorker:
     def __init__(self, target: str, signature: str, timeout: float) -> None:
         if not all(target.rpartition(":")):
-            raise InputError(f"expected MODULE:FUNCTION, such as scipy.signal:savgol_filter, not {shown(target)}")
+            raise InputError(
+                f"expected MODULE:FUNCTION, such as scipy.signal:savgol_filter, not {shown(target)}"
+            )
         self.target, self.signature, self.timeout = target, signature, timeout
         self.process: BaseProcess | None = None
 

@@ -50,7 +50,9 @@ def map_text(verdicts: Sequence[Verdict]) -> str:
 
     lines = ["Correct digits; * is outside the tolerance, - gave no output.", ""]
     lines.append("window \\ degree" + "".join(f"{degree:>6} " for degree in degrees))
-    lines += [f"{window:>15}" + "".join(f"{cell(cells.get((window, d))):>7}" for d in degrees) for window in windows]
+    lines += [
+        f"{window:>15}" + "".join(f"{cell(cells.get((window, d))):>7}" for d in degrees) for window in windows
+    ]
     wrong = [verdict for verdict in verdicts if not verdict["ok"]]
     lines += ["", f"{len(wrong)} of {len(verdicts)} are wrong."]
     if wrong:
@@ -68,7 +70,9 @@ def map_figure(verdicts: Sequence[Verdict], title: str) -> "Figure":
         digits[row, column] = value = verdict["digits"] or 0
         if digits.size <= _MOST_LABELLED_CELLS:
             label = f"{value:.0f}{'' if verdict['ok'] else '*'}"
-            axes.text(column, row, label, ha="center", va="center", size=8, color="white" if value < 9 else "black")
+            axes.text(
+                column, row, label, ha="center", va="center", size=8, color="white" if value < 9 else "black"
+            )
     image = axes.imshow(digits, origin="lower", aspect="auto", vmin=0, vmax=16, cmap="viridis")
     for axis, values in ((axes.xaxis, windows), (axes.yaxis, degrees)):
         step = len(values) // 21 + 1

@@ -32,7 +32,9 @@ def exact_vectors(
     """
     if not isinstance(kernel, Kernel) or kernel.stages:
         raise ParameterError("kernel", "kernel must be one pass from sgsym.kernel")
-    claimed = contract(kernel, delta=delta, scale=scale, edges=edges, cval=cval, type=type, input_range=input_range)
+    claimed = contract(
+        kernel, delta=delta, scale=scale, edges=edges, cval=cval, type=type, input_range=input_range
+    )
 
     def rounded(value: Fraction) -> float:
         if claimed.dtype.kind != "f":
@@ -40,15 +42,24 @@ def exact_vectors(
             return min(max(nearest_integer(value), limits.min), limits.max)
         nearest = nearest_float(value, FLOAT32 if type == "float" else FLOAT64)
         if abs(nearest) == float("inf"):
-            raise ParameterError("type", f"the outputs overflow type {type}; give delta or scale in other units")
+            raise ParameterError(
+                "type", f"the outputs overflow type {type}; give delta or scale in other units"
+            )
         return nearest
 
     vectors = []
     for name, signal in probes(claimed, claimed.dtype).items():
         samples = signal.tolist()
-        exact = [y * claimed.gain for y in apply_exactly(kernel, list(map(Fraction, samples)), edges, claimed.cval)]
+        exact = [
+            y * claimed.gain for y in apply_exactly(kernel, list(map(Fraction, samples)), edges, claimed.cval)
+        ]
         vectors.append(
-            {"name": name, "input": samples, "exact": list(map(str, exact)), "rounded": list(map(rounded, exact))}
+            {
+                "name": name,
+                "input": samples,
+                "exact": list(map(str, exact)),
+                "rounded": list(map(rounded, exact)),
+            }
         )
     return {
         "window": kernel.window,

@@ -142,7 +142,13 @@ def _attempt(row: Row, layout: Layout, k: Kernel, template: Stored, reversed_hal
 
 
 def try_match(
-    row: Row, layout: Layout, k: Kernel, template: Stored, *, may_turn: bool = True, reversed_halves: bool = False
+    row: Row,
+    layout: Layout,
+    k: Kernel,
+    template: Stored,
+    *,
+    may_turn: bool = True,
+    reversed_halves: bool = False,
 ) -> Match | None:
     """The row read as `k`. An odd derivative that comes out negated is read the other way round."""
     match = _attempt(row, layout, k, template, reversed_halves)

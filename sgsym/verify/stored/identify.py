@@ -110,7 +110,9 @@ class _Bar:
         if all(cell.approximate >= 0 for cell in match.row.cells) and min(match.kernel.numerators) < 0:
             # Gaussian and binomial kernels are often stored right beside these filters.
             comparison, entries = match.comparison, match.comparison.stored.entries
-            if any(abs(entries[n].value / (comparison.expected(n) or 1) + 1) > 0.01 for n in comparison.wrong):
+            if any(
+                abs(entries[n].value / (comparison.expected(n) or 1) + 1) > 0.01 for n in comparison.wrong
+            ):
                 return match.bits >= max(faulty, _NAMED_NOWHERE[1]) and match.share > 0.6
         return match.bits >= faulty and match.share >= 0.5
 

@@ -20,7 +20,9 @@ def offer_parallel_arrays(rows: Sequence[Row]) -> None:
     arrays: dict[int, list[Row]] = defaultdict(list)
     for row in sorted(rows, key=lambda row: row.line):
         blocks[row.block].append(row)
-        if row.table_line is None and all(cell.approximate >= 0 and cell.kind == "integer" for cell in row.cells):
+        if row.table_line is None and all(
+            cell.approximate >= 0 and cell.kind == "integer" for cell in row.cells
+        ):
             arrays[len(row.cells)].append(row)
     for block in blocks.values():
         fitting = arrays[len(block)]

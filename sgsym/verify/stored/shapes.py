@@ -101,7 +101,9 @@ class _Catalogue:
             numerators / [float(shape.kernel.denominator) for shape in self.shapes]
         )
         self.rarity = np.array([rarity(shape.kernel, shape.form) for shape in self.shapes], dtype=np.float32)
-        self.straight = np.array([is_plain(s.kernel) and s.kernel.degree < 2 for s in self.shapes], dtype=bool)
+        self.straight = np.array(
+            [is_plain(s.kernel) and s.kernel.degree < 2 for s in self.shapes], dtype=bool
+        )
         self.centred = np.array([not shape.kernel.offset for shape in self.shapes], dtype=bool)
 
 
@@ -152,7 +154,9 @@ def _scores(runs: Sequence[Sequence[Cell]], decimal: bool, catalogue: _Catalogue
     )
     steps, table = np.diff(logarithms), aligned(np.diff(catalogue.numerators, axis=0))
     loose = rounding[:, 1:] + rounding[:, :-1]
-    most = np.where(np.abs(steps) <= loose, np.float32(1.5), np.float32(np.inf))  # equal neighbours are common
+    most = np.where(
+        np.abs(steps) <= loose, np.float32(1.5), np.float32(np.inf)
+    )  # equal neighbours are common
     ratios = _agreement(steps, loose, np.clip(-np.log2(loose), 0, most), table, 0.7)
     np.maximum(best, ratios, out=best)
     if not decimal:

@@ -243,7 +243,9 @@ class _Scanner:
         """A flat array may hold a whole table: one row a line, or rows of any equal length."""
         lines = [list(cells) for _, cells in groupby(row.cells, key=lambda cell: cell.line)]
         if len(lines) > 1:
-            self.views += [Row(cells, ("lines", row), row.context, whole=row) for cells in lines if len(cells) > 1]
+            self.views += [
+                Row(cells, ("lines", row), row.context, whole=row) for cells in lines if len(cells) > 1
+            ]
             self.views += columns(lines, row, row.context)
         count = len(row.cells)
         if count <= _LONGEST_FLAT_TABLE and row.context.names_the_filter:
