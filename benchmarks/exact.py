@@ -1,6 +1,6 @@
 """The exact engine beside two general solvers.
 
-    python -m benchmarks.exact
+python -m benchmarks.exact
 """
 
 import subprocess
@@ -45,7 +45,9 @@ def main() -> None:
             "`kernel`, as integers over a norm": lambda: sgsym.kernel(WINDOW, DEGREE),
         }
     )
-    print(f"SymPy {sympy.__version__} ({sympy.external.gmpy.GROUND_TYPES} integers), python-flint {flint.__version__}")
+    print(
+        f"SymPy {sympy.__version__} ({sympy.external.gmpy.GROUND_TYPES} integers), python-flint {flint.__version__}"
+    )
     print(f"\n| Window {WINDOW}, degree {DEGREE} | Time | Times faster than SymPy |\n|---|--:|--:|")
     for name, time in times.items():
         print(f"| {name} | {duration(time)} | {times['`sympy.Matrix`'] / time:.0f} |")

@@ -31,8 +31,9 @@ SPACINGS = ("auto", "even", "uneven")
 class Series:
     """One or more series on one x. `y` has one a row, with NaN for a gap.
 
-    On an even grid `delta` is the step, `start` the first point, and `positions` is None; otherwise `positions` is `x` and `delta` 1.
-    Both can be handed to `savgol_filter`. Dates count from the first, `origin`, in `time_unit`s.
+    On an even grid `start` is its first point, `delta` its step, and `positions` None; otherwise `positions` is
+    `x`, and `delta` 1. Both can be handed to `savgol_filter`. Dates count from the first, `origin`, in
+    `time_unit`s.
     """
 
     x: Floats

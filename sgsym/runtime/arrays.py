@@ -100,7 +100,8 @@ def _trimmed(job: Job) -> Job:
 
     def trim(array: Array, axis: int) -> Array:
         kept = slice(job.plan.before, array.shape[axis] - job.plan.after)
-        return array[along(axis, kept)]
+        trimmed: Array = array[along(axis, kept)]
+        return trimmed
 
     positions, weights = job.positions, job.sample_weight
     return replace(

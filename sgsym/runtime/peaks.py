@@ -1,6 +1,5 @@
 """Peaks, end-points and bands. Each is a maximum of some derivative, placed by the next one's zero crossing."""
 
-from functools import partial
 from math import log, sqrt
 from typing import Any
 
@@ -36,9 +35,10 @@ class _Curves:
         self, line: Floats, x: Floats, window: int, degree: int, order: int, options: dict[str, Any]
     ) -> None:
         self.window, self.degree = window, degree
-        self._fit = partial(influence, line[None], **options)
+        self._lines, self._options = line[None], options
         self._known: dict[tuple[int, int, int], tuple[Floats, Floats]] = {}
-        exists = np.flatnonzero(~np.isnan(self._fit(window, max(degree, order + 1), order + 1).values[0]))
+        steepest = influence(self._lines, window, max(degree, order + 1), order + 1, **options)
+        exists = np.flatnonzero(~np.isnan(steepest.values[0]))
         if len(exists) < 3:
             raise InputError(
                 "too few samples lie together for this filter; widen the window or lower the degree"
@@ -52,7 +52,7 @@ class _Curves:
         """Its values and its noise gains."""
         key = window or self.window, max(self.degree if degree is None else degree, deriv), deriv
         if key not in self._known:
-            fit = self._fit(*key)
+            fit = influence(self._lines, *key, **self._options)
             self._known[key] = fit.values[0, self._kept], fit.gains[0, self._kept]
         return self._known[key]
 
@@ -138,9 +138,8 @@ def find_peaks(
     length = lines.shape[1]
     x: Array
     if positions is None:
-        x = float(real_number("start", start)) + np.arange(length) * float(
-            nonzero("delta", real_number("delta", delta))
-        )
+        step = float(nonzero("delta", real_number("delta", delta)))
+        x = float(real_number("start", start)) + step * np.arange(length)
     else:
         places = checked_positions(positions, length, delta)
         x = places.values / places.unit

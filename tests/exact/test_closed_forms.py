@@ -43,7 +43,8 @@ def summed(polynomial, power=0):
 
 
 @pytest.mark.parametrize(
-    ("degree", "deriv", "offset"), [(0, 0, 0), (6, 2, 0), (10, 0, 0), (9, 5, 0), (5, 0, t), (4, 2, t), (3, 1, (m - 1) / 2)]
+    ("degree", "deriv", "offset"),
+    [(0, 0, 0), (6, 2, 0), (10, 0, 0), (9, 5, 0), (5, 0, t), (4, 2, t), (3, 1, (m - 1) / 2)],
 )
 def test_the_moment_conditions_hold_for_all_m(degree, deriv, offset):
     top, bottom = sympy.fraction(closed_form(degree, deriv, offset=offset))
@@ -58,13 +59,17 @@ def test_gram_polynomials_are_monic_and_orthogonal():
         assert all(summed(gram_polynomial(degree), power).is_zero for power in range(degree))
 
 
-@pytest.mark.parametrize(("window", "degree", "deriv", "offset"), [(8, 3, 1, "1/3"), (31, 30, 2, 0), (17, 16, 0, 4)])
+@pytest.mark.parametrize(
+    ("window", "degree", "deriv", "offset"), [(8, 3, 1, "1/3"), (31, 30, 2, 0), (17, 16, 0, 4)]
+)
 def test_forms_give_the_kernels(window, degree, deriv, offset):
     k = kernel(window, degree, deriv, offset=offset)
     at = {m: window, t: Rational(offset), i: Rational(1 - window, 2)}
     for point in {offset, t if offset else 0}:
         assert closed_form(degree, deriv, offset=point).xreplace(at) == k.coefficients[0]
-        assert noise_gain_form(degree, deriv, offset=point).base.xreplace(at) == sum(c * c for c in k.coefficients)
+        assert noise_gain_form(degree, deriv, offset=point).base.xreplace(at) == sum(
+            c * c for c in k.coefficients
+        )
 
 
 def test_forms_are_factored():

@@ -52,9 +52,13 @@ def test_the_recurrence_equals_the_normal_equations():
     for k in random_kernels(120):
         rows = fit_matrix(k.window, k.degree, weights=k.weights)
         at_offset = [perm(n, k.deriv) * k.offset ** max(n - k.deriv, 0) for n in range(k.degree + 1)]
-        assert k.coefficients == tuple(sum(map(Fraction.__mul__, column, at_offset)) for column in zip(*rows, strict=True))
+        assert k.coefficients == tuple(
+            sum(map(Fraction.__mul__, column, at_offset)) for column in zip(*rows, strict=True)
+        )
         assert k.coefficients == fit_weights(k.places, k.degree, k.deriv, k.offset, k.weights)
-        assert np.gcd.reduce(np.array([*k.numerators, k.denominator], dtype=object)) == 1 and k.denominator > 0
+        assert (
+            np.gcd.reduce(np.array([*k.numerators, k.denominator], dtype=object)) == 1 and k.denominator > 0
+        )
 
 
 def test_polynomials_are_reproduced():
@@ -76,7 +80,9 @@ def test_laws_at_the_centre():
 def test_any_sample_places():
     places = ("1700000000.25", 1700000001, Fraction(5100000004, 3), 1700000005, 1700000005, 1699999990)
     exact, weights = tuple(map(Fraction, places)), (1, 2, 3, 1, 2, 3)
-    assert coefficients_at(places, 3, 1, at=1700000002, weights=weights) == fit_weights(exact, 3, 1, 1700000002, weights)
+    assert coefficients_at(places, 3, 1, at=1700000002, weights=weights) == fit_weights(
+        exact, 3, 1, 1700000002, weights
+    )
     with pytest.raises(ParameterError, match="3 different"):
         coefficients_at([0, 0, 1, 1], 2)
 
@@ -84,9 +90,13 @@ def test_any_sample_places():
 def test_composition():
     for first, second in itertools.pairwise(random_kernels(40)):
         both = first.then(second)
-        expected = np.convolve(np.array(first.coefficients, dtype=object), np.array(second.coefficients, dtype=object))
+        expected = np.convolve(
+            np.array(first.coefficients, dtype=object), np.array(second.coefficients, dtype=object)
+        )
         assert both.coefficients == tuple(expected)
-        moment = sum(c * (i - both.offset) ** both.deriv for c, i in zip(both.coefficients, both.places, strict=True))
+        moment = sum(
+            c * (i - both.offset) ** both.deriv for c, i in zip(both.coefficients, both.places, strict=True)
+        )
         assert moment == factorial(both.deriv)
     a, b, c = random_kernels(3)
     assert a.then(b).then(c) == a.then(b.then(c))
@@ -105,20 +115,33 @@ def test_a_kernel_is_a_value():
 def test_two_dimensions_are_not_two_passes():
     rows = (-13, 2, 7, 2, -13), (2, 17, 22, 17, 2), (7, 22, 27, 22, 7)
     k = kernel_nd(window=(5, 5), degree=3, deriv=(0, 0))
-    assert (k.numerators, k.denominator, k.coefficients[2][2]) == ((*rows, rows[1], rows[0]), 175, Fraction(27, 175))
+    assert (k.numerators, k.denominator, k.coefficients[2][2]) == (
+        (*rows, rows[1], rows[0]),
+        175,
+        Fraction(27, 175),
+    )
     across, down = kernel(5, 2, 1, offset=1), kernel(4, 3)
     separable = kernel_nd((5, 4), (2, 3), (1, 0), offset=(1, 0))
-    assert separable.coefficients == tuple(tuple(a * b for b in down.coefficients) for a in across.coefficients)
+    assert separable.coefficients == tuple(
+        tuple(a * b for b in down.coefficients) for a in across.coefficients
+    )
 
 
 @pytest.mark.parametrize(
     ("window", "degree", "deriv", "offset"),
-    [((5, 4), 3, (1, 2), (1, "1/3")), ((3, 4, 5), 2, (0, 1, 1), (0, 0, -2)), ((3, 3, 3, 3), 2, (0,) * 4, (0,) * 4)],
+    [
+        ((5, 4), 3, (1, 2), (1, "1/3")),
+        ((3, 4, 5), 2, (0, 1, 1), (0, 0, -2)),
+        ((3, 3, 3, 3), 2, (0,) * 4, (0,) * 4),
+    ],
 )
 def test_grids_reproduce_polynomials_with_the_least_noise(window, degree, deriv, offset):
     k = kernel_nd(window, degree, deriv, offset=offset)
     taps = np.array(k.coefficients, dtype=object).ravel()
-    places = [[n - Fraction(w - 1, 2) - t for n, w, t in zip(index, window, k.offset, strict=True)] for index in np.ndindex(window)]
+    places = [
+        [n - Fraction(w - 1, 2) - t for n, w, t in zip(index, window, k.offset, strict=True)]
+        for index in np.ndindex(window)
+    ]
     powers = [p for p in itertools.product(range(degree + 1), repeat=len(window)) if sum(p) <= degree]
     design = np.array([[prod(map(pow, place, p)) for place in places] for p in powers], dtype=object)
     moments = [prod(map(factorial, deriv)) * (p == deriv) for p in powers]

@@ -18,7 +18,10 @@ SGSYM = [sys.executable, "-m", "sgsym"]
 @pytest.mark.parametrize("command", ["", *GROUPS, *COMMANDS])
 def test_every_help_has_examples_that_parse(command, cli):
     outcome = cli(*command.split(), "--help")
-    examples = [line.partition("sgsym ")[2].partition(" > ")[0] for line in outcome.out.split("examples:\n")[1].splitlines()]
+    examples = [
+        line.partition("sgsym ")[2].partition(" > ")[0]
+        for line in outcome.out.split("examples:\n")[1].splitlines()
+    ]
     assert outcome.status == 0 and examples
     for words in map(shlex.split, examples):
         assert words[: len(command.split())] == command.split()
@@ -28,9 +31,18 @@ def test_every_help_has_examples_that_parse(command, cli):
 def test_coeffs_and_tables(cli):
     record = cli("coeffs", "--window", 5, "--degree", 2, "--offset", 2, "--format", "json").json()
     assert (record["numerators"], record["denominator"]) == ([3, -5, -3, 9, 31], 35)
-    assert cli("coeffs", "--window", 2, "--degree", 1, "--offset", "-1/6", "--decimals", 3).out == "0.667, 0.333\n"
-    assert cli("coeffs", "--window", "3x3", "--degree", 2, "--format", "json").json()["numerators"][1] == [2, 5, 2]
-    rows = list(csv.DictReader(io.StringIO(cli("table", "--degree", 2, "--windows", "5:25", "--format", "csv").out)))
+    assert (
+        cli("coeffs", "--window", 2, "--degree", 1, "--offset", "-1/6", "--decimals", 3).out
+        == "0.667, 0.333\n"
+    )
+    assert cli("coeffs", "--window", "3x3", "--degree", 2, "--format", "json").json()["numerators"][1] == [
+        2,
+        5,
+        2,
+    ]
+    rows = list(
+        csv.DictReader(io.StringIO(cli("table", "--degree", 2, "--windows", "5:25", "--format", "csv").out))
+    )
     assert [row["window"] for row in rows] == list(map(str, range(5, 26, 2)))
     assert (rows[-1]["-5"], rows[-1]["norm"], rows[0]["3"]) == ("342", "5175", "")
 
@@ -69,7 +81,9 @@ def test_bad_input_gets_one_line(line, words, refused):
     assert words in refused(*line.split())
 
 
-@pytest.mark.parametrize(("module", "flags"), [("matplotlib.figure", "--plot a.png"), ("openpyxl", "--output a.xlsx")])
+@pytest.mark.parametrize(
+    ("module", "flags"), [("matplotlib.figure", "--plot a.png"), ("openpyxl", "--output a.xlsx")]
+)
 def test_a_missing_extra_is_named(module, flags, refused, monkeypatch, tmp_path):
     monkeypatch.setitem(sys.modules, module, None)
     monkeypatch.chdir(tmp_path)
@@ -95,7 +109,16 @@ def test_a_closed_pipe_ends_quietly():
 
 
 def test_ctrl_c_ends_quietly(tmp_path):
-    command = [*SGSYM, "verify", "command", f"touch {tmp_path}/running; sleep 30", "--window", "3", "--degree", "1"]
+    command = [
+        *SGSYM,
+        "verify",
+        "command",
+        f"touch {tmp_path}/running; sleep 30",
+        "--window",
+        "3",
+        "--degree",
+        "1",
+    ]
     restore = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)  # noqa: E731
     with subprocess.Popen(command, stderr=subprocess.PIPE, preexec_fn=restore) as process:
         while process.poll() is None and not (tmp_path / "running").exists():

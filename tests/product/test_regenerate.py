@@ -36,12 +36,17 @@ def test_changed_missing_orphaned_and_foreign_files(cli, tmp_path):
     }
     regenerate()
     after = regenerate("--check")
-    assert (after.status, after.json()) == (1, {"ok": False, "changed": [], "missing": [], "orphaned": [], "foreign": foreign})
+    assert (after.status, after.json()) == (
+        1,
+        {"ok": False, "changed": [], "missing": [], "orphaned": [], "foreign": foreign},
+    )
 
 
 def test_generated_can_be_emptied_and_comes_back_the_same(tmp_path):
     for name in ("sgsym", "templates", "tables/printed"):
         shutil.copytree(ROOT / name, tmp_path / name, ignore=shutil.ignore_patterns("__pycache__"))
     shutil.copy(ROOT / "pyproject.toml", tmp_path)
-    subprocess.run([sys.executable, "-m", "sgsym", "regenerate"], cwd=tmp_path, check=True, capture_output=True)
+    subprocess.run(
+        [sys.executable, "-m", "sgsym", "regenerate"], cwd=tmp_path, check=True, capture_output=True
+    )
     assert (tmp_path / "generated/MANIFEST").read_bytes() == (ROOT / "generated/MANIFEST").read_bytes()

@@ -35,7 +35,9 @@ def test_systematic_faults_are_named_once(errata, cli):
 
 
 def test_the_corrections_of_1972(errata):
-    assert [(fix["found"], fix["expected"]) for fix in errata["corrections"] if not fix["ok"]] == [("343", 342)]
+    assert [(fix["found"], fix["expected"]) for fix in errata["corrections"] if not fix["ok"]] == [
+        ("343", 342)
+    ]
     missed = {(line["table"], line["window"]) for line in errata["missed"]}
     assert missed == {("II", 15), ("IV", 21), ("IV", 9), ("VIII", 17)}
 
@@ -56,5 +58,9 @@ def test_the_printed_files_hold_the_transcription(reference_data):
     assert len(sources) == 20
     for source in sources:
         rows = read_grids((ROOT / f"tables/printed/{source.stem}.txt").read_text())
-        found = [([int(cell.text) if cell.text else None for cell in row.cells], row.norm.value) for row in rows]
-        assert found == [(entry["printed"], entry["norm"]) for entry in json.loads(source.read_text())["filters"]]
+        found = [
+            ([int(cell.text) if cell.text else None for cell in row.cells], row.norm.value) for row in rows
+        ]
+        assert found == [
+            (entry["printed"], entry["norm"]) for entry in json.loads(source.read_text())["filters"]
+        ]

@@ -36,6 +36,13 @@ class Match:
     def clean(self) -> bool:
         return self.comparison.clean and not self.halves_reversed
 
+    @property
+    def is_rescaled_polynomial(self) -> bool:
+        """The highest derivative is an orthogonal polynomial, which is tabulated at many scales for other ends."""
+        k, factor = self.kernel, abs(self.comparison.norm_factor)
+        usual = 1 in (factor, factor * factorial(k.deriv))
+        return k.deriv == k.degree and self.stored.kind == "decimal" and not usual
+
 
 def _size_bits(number: float) -> float:
     return min(log2(2 * abs(number) + 1), _MOST_FOR_AN_ENTRY) if number else 1.0

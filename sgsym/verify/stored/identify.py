@@ -107,6 +107,8 @@ class _Bar:
         clean, faulty = self.needed(match.row)
         if match.clean:
             return match.bits >= clean
+        if match.is_rescaled_polynomial and self.search.pinned == Stated():
+            return False
         if all(cell.approximate >= 0 for cell in match.row.cells) and min(match.kernel.numerators) < 0:
             # Gaussian and binomial kernels are often stored right beside these filters.
             comparison, entries = match.comparison, match.comparison.stored.entries

@@ -67,6 +67,8 @@ def _credible(match: Match, steps: Counter[int]) -> bool:
         return False
     if not match.comparison.approximation and sum(map(bool, match.kernel.numerators)) == 1:
         return match.clean and in_step > 0
+    if match.is_rescaled_polynomial or (match.kernel.window <= 3 and match.comparison.wrong):
+        return False
     if match.clean:
         return match.bits >= 3 or in_step > 0
     if in_step:

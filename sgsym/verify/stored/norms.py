@@ -8,7 +8,7 @@ from math import factorial
 
 from sgsym.verify.cells import Cell
 from sgsym.verify.stored.evidence import Match
-from sgsym.verify.stored.rows import Contents, Row
+from sgsym.verify.stored.rows import NAMES_A_NORM, Contents, Row
 
 _NEAREST_ARRAYS = 3
 _LINES_TO_A_NAME, _LINES_TO_A_DIVISION = 4, 25
@@ -51,12 +51,16 @@ def _near(cells: Sequence[Cell], row: Row, lines: int) -> list[Cell]:
 def with_separate_norms(matches: Sequence[Match], contents: Contents) -> list[Match]:
     bare = [match for match in matches if match.comparison.stored.nominal_scale(0) is None]
     sizes = Counter(match.row.block for match in bare)
-    votes = Counter(
-        (match.row.block, slot)
-        for match in bare
-        for slot, cell in match.row.beside.items()
-        if _agrees(match, cell)
-    )
+    votes: Counter[tuple[Hashable, Hashable]] = Counter()
+    for match in bare:
+        for slot, cell in match.row.beside.items():
+            # An array that is called the norms counts even if all of them are wrong, but less than one that agrees.
+            called = (
+                isinstance(slot, Row)
+                and slot.line > match.row.line
+                and NAMES_A_NORM.search(slot.context.text[-60:])
+            )
+            votes[match.row.block, slot] += 2 if _agrees(match, cell) else bool(called)
     named, divisors = (
         sorted(cells, key=lambda cell: cell.line) for cells in (contents.named_norms, contents.divisors)
     )
@@ -65,7 +69,7 @@ def with_separate_norms(matches: Sequence[Match], contents: Contents) -> list[Ma
         row = match.row
         slot = max(row.beside, key=lambda slot: votes[row.block, slot], default=None)
         nearby = _near(named, row, _LINES_TO_A_NAME) + _near(divisors, row, _LINES_TO_A_DIVISION)
-        if 2 * votes[row.block, slot] >= sizes[row.block]:
+        if votes[row.block, slot] >= sizes[row.block]:
             norms[row] = row.beside[slot]
         elif agreeing := [cell for cell in nearby if cell.value == abs(match.comparison.scale)]:
             norms[row] = agreeing[0]

@@ -13,6 +13,7 @@ MAX_FOUND_WINDOW = 2001
 NAMES_THE_FILTER = re.compile(
     r"(?i:savit[sz]|golay|sav_?gol|savlay)|(?<![A-Za-z])(?:sg(?![a-z])|SG|Sg(?![a-z]))"
 )
+NAMES_A_NORM = re.compile(r"norm(?!al(?!i[sz]))|denom|divis|(?<![a-z])div(?![a-z])", re.IGNORECASE)
 
 # The words that label a filter's parameters, in a table's margin or as keys.
 _LABELS = {

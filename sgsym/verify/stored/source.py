@@ -2,19 +2,18 @@
 
 import re
 from dataclasses import dataclass, field, replace
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from sgsym.core.numerals import read_rational
 from sgsym.core.sequences import in_parts
 from sgsym.verify.cells import Cell, blank, make_cell
-from sgsym.verify.stored.rows import Contents, Context, Row, Stated, columns, label_of
+from sgsym.verify.stored.rows import NAMES_A_NORM, Contents, Context, Row, Stated, columns, label_of
 from sgsym.verify.stored.tokens import Dialect, number_text, tokens
 
 _LOOK_BACK, _LOOK_AHEAD = 600, 160
 _LEVELS = 3  # how far a divisor or a key reaches into nested brackets
 _MOST_KEYS = 4  # so few numbers beside an inner array describe it, as in {5, 35, {...}}
 _LONGEST_FLAT_TABLE = 1500
-_NORM_NAME = re.compile(r"norm(?!al(?!i[sz]))|denom|divis|(?<![a-z])div(?![a-z])", re.IGNORECASE)
 _ROW_KEY = re.compile(r"numerators|coef|printed|taps|kernel", re.IGNORECASE)
 _FRACTION_CALL = re.compile(r"(?:\w+(?:\.|::))*(?:Fraction|Rational|Ratio|F|Q)(?:::new)?")
 _SINGLE_TYPE = re.compile(r"\b(?:f32|float32(?:_t)?|float(?= +\w+ *\[|\[)|[Ss]ingle|Float32Array)\b")
@@ -206,7 +205,7 @@ class _Scanner:
         for name in reversed(names):
             if name in (",", ";", "/", "*", "<", ">", "+", "-"):
                 break
-            if _NORM_NAME.search(name) and cell.approximate:
+            if NAMES_A_NORM.search(name) and cell.approximate:
                 self.contents.named_norms.append(cell)
                 break
         return False
@@ -228,7 +227,8 @@ class _Scanner:
             if len(child.rows) == 1 and _ROW_KEY.search(keys.get(child, "")) and keyed:
                 weights = next((other for other in inner if label_of(keys.get(other, "")) == "weights"), None)
                 _state(child.rows[0], keyed, weights.rows[0] if weights else None)
-        singles = [row for child in inner if (row := _only_row(child))]
+        tuple_keys = {item for item, after in pairwise(group.items) if after == ":"}
+        singles = [row for child in inner if child not in tuple_keys and (row := _only_row(child))]
         if len(inner) == 1 and singles:
             singles[0].beside.update({(group.height, n): cell for n, cell in enumerate(loose[:6])})
             singles[0].norm = singles[0].norm or keyed.get("norm")

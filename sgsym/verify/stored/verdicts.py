@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from math import factorial
 from typing import Any
@@ -26,7 +26,18 @@ def _same_at_degree(k: Kernel, degree: int) -> Kernel | None:
     return other if other.coefficients == k.coefficients else None
 
 
-def _in_order(match: Match, search: Search) -> Match:
+def _nearest(matches: Sequence[Match], says: Callable[[Context], object]) -> list[Context | None]:
+    """For each row, the nearest text that says something: around it, or else above an earlier neighbour."""
+    latest: dict[Hashable, Context | None] = {}
+    found = []
+    for match in matches:
+        block = match.row.block
+        latest[block] = next(filter(says, match.row.context.outwards()), None) or latest.get(block)
+        found.append(latest[block])
+    return found
+
+
+def _in_order(match: Match, search: Search, newest_first: bool) -> Match:
     """Settles the direction of a full window, which its numbers leave open."""
     k, layout = match.kernel, match.layout
     if layout.form != "full" or match.row.stated.degree is not None:
@@ -35,9 +46,7 @@ def _in_order(match: Match, search: Search) -> Match:
     if mirrored is None and k.offset and k.deriv % 2 == 0:
         if search.pinned.offset is not None:
             mirrored = layout.mirrored ^ (search.pinned.offset == -k.offset)
-        elif 2 * k.offset == 1 - k.window and any(
-            _NEWEST_FIRST.search(c.text) for c in match.row.context.outwards()
-        ):
+        elif 2 * k.offset == 1 - k.window and newest_first:
             mirrored = not layout.mirrored
     if mirrored is None or mirrored == layout.mirrored:
         return match
@@ -73,10 +82,8 @@ def _stated_degrees(matches: Sequence[Match], search: Search) -> list[set[int]]:
     if search.pinned.degree is not None:
         return [{search.pinned.degree}] * len(matches)
     sources = [
-        None
-        if match.row.stated.degree is not None
-        else next((c for c in match.row.context.outwards() if c.degrees), None)
-        for match in matches
+        source if match.row.stated.degree is None and match.kernel.degree > 0 else None
+        for match, source in zip(matches, _nearest(matches, lambda context: context.degrees), strict=True)
     ]
     fits = [
         source is not None and any(_same_at_degree(match.kernel, degree) for degree in source.degrees)
@@ -136,7 +143,9 @@ def _finding(
 
 
 def verdicts(matches: Sequence[Match], search: Search, without_factorial: bool) -> list[dict[str, Any]]:
-    matches = _wanted([_in_order(match, search) for match in matches], search)
+    remarks = _nearest(matches, lambda context: _NEWEST_FIRST.search(context.text))
+    ordered = [_in_order(match, search, bool(remark)) for match, remark in zip(matches, remarks, strict=True)]
+    matches = _wanted(ordered, search)
     turned: dict[Hashable, list[bool]] = defaultdict(list)
     for match in matches:
         turned[match.row.block].append(match.halves_reversed)
