@@ -86,6 +86,15 @@ def other_arrays():
     yield [round(32767 * math.sin(n * math.pi / 128)) for n in range(256)]
 
 
+def test_scraps_beside_the_filters_name_are_left_alone(tmp_path):
+    text = """# tests of savgol
+    cases = [([3, 2, 1], 1, [6, 2]), ([[3, 2, 1], [5, 6, 7]], 1, [[6, 2], [10, 6]])]
+    sg = Series([0, 0, 0, 1, 0], index=[1, 1, 1, 2, 1])
+    centre_outwards = [-49/18, 3/2, 3/2, -3/20, -3/20, 1/90, 1/90]
+    """
+    assert scan(tmp_path / "t.py", text) == []
+
+
 @pytest.mark.parametrize("heading", ["", "/* Savitzky-Golay and other filters */\nint unused[] = {4, 9};\n"])
 def test_other_arrays_are_left_alone(heading, tmp_path):
     text = "".join(f"double a{n}[] = {{{str(row)[1:-1]}}};\n" for n, row in enumerate(other_arrays()))

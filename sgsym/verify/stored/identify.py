@@ -14,7 +14,7 @@ from sgsym.verify.stored.evidence import MOST_FOR_A_PLAIN_SHAPE, Match, try_matc
 from sgsym.verify.stored.layouts import FORMS, Frame, Layout, frames, unframe, unpadded
 from sgsym.verify.stored.neighbours import consult_neighbours, in_one_form
 from sgsym.verify.stored.rows import MAX_FOUND_WINDOW, Row, Stated
-from sgsym.verify.stored.shapes import HIGHEST_DERIV, is_idle_ramp, propose
+from sgsym.verify.stored.shapes import HIGHEST_DERIV, is_idle_ramp, is_plain, propose
 
 # The bits of evidence that a (clean, faulty) row needs, by where the filter is named.
 _NAMED_BESIDE, _NAMED_IN_FILE, _NAMED_NOWHERE = (3.0, 6.0), (6.0, 8.0), (11.0, 12.0)
@@ -105,8 +105,20 @@ class _Bar:
 
     def passes(self, match: Match) -> bool:
         clean, faulty = self.needed(match.row)
+        k, normed = match.kernel, match.comparison.stored.nominal_scale(0) is not None
+        if is_plain(k) and self.search.pinned == Stated():
+            # Any two or three small numbers are part of some ramp, and any repeated one is a box.
+            short = len(unpadded(unframe(match.row, match.layout.frame)[1])) < 3
+            if (
+                short
+                or not (normed or (match.clean and k.degree > 0))
+                or not all(c.text for c in match.stored.entries)
+            ):
+                return False
         if match.clean:
             return match.bits >= clean
+        if match.halves_reversed and 4 * len(match.comparison.wrong) > k.window:
+            return False
         if match.is_rescaled_polynomial and self.search.pinned == Stated():
             return False
         if all(cell.approximate >= 0 for cell in match.row.cells) and min(match.kernel.numerators) < 0:
