@@ -57,7 +57,7 @@ class DirectBlocks:
     """For any coefficients; the cost grows with the window.
 
     Outputs come in multiples of `block`, best in multiples of `tile`. If a sample is not finite, then neither is
-    the last output, or one of every `witness`.
+    the first output, or one of every `witness` counted back from the last.
     """
 
     def __init__(self, coefficients: Floats) -> None:

@@ -50,8 +50,8 @@ def _run_chunk(
     source = samples if _usable(samples) else samples.astype(np.float64, order="C")
     target = out if _usable(out) else np.empty(out.shape)
     run(source, target)
-    # Whatever is not finite spoils its whole block, so a few outputs tell.
-    if not isfinite(np.add.reduce(target[::witness], None) + np.add.reduce(target[-1], None)):
+    # Whatever is not finite spoils its whole block, so a few outputs tell. The last are still in the cache.
+    if not isfinite(np.add.reduce(target[::-witness], None) + np.add.reduce(target[0], None)):
         _confined(source, target, plan, run)
     if target is not out:
         out[...] = target

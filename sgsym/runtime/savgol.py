@@ -11,13 +11,14 @@ from sgsym.core.parameters import one_of, real_number
 from sgsym.runtime.arguments import checked_cval, checked_fit, checked_passes, checked_sample_weight
 from sgsym.runtime.arrays import NAN_POLICIES, Job, filter_array, numeric
 from sgsym.runtime.containers import axis_number, is_a, unwrap
-from sgsym.runtime.interior import FEW_PRODUCTS, Array
+from sgsym.runtime.interior import FEW_PRODUCTS, Array, along_line
 from sgsym.runtime.plan import Plan, plan_for
 from sgsym.runtime.positions import checked_positions
 
 _NAMES = ("window_length", "polyorder")
 _MODES = ("interp", "mirror", "nearest", "wrap", "constant", "valid")
 _QUICK_WINDOW = 64
+_FLOAT64, _INT = np.dtype(np.float64), {int}
 
 
 def savgol_coeffs(
@@ -55,14 +56,23 @@ def _quick_plan(window_length: int, polyorder: int, deriv: int, delta: float) ->
     return plan_for(checked_fit(window_length, polyorder, deriv, delta, 0, None, _NAMES))
 
 
-def _filter_short(x: Array, plan: Plan) -> Array:
-    """The commonest call, in a few microseconds."""
+def _filter_plain(x: Array, plan: Plan) -> Array:
+    """The commonest call, along the last axis of contiguous float64, with none of the general path's steps."""
     head, tail = plan.end_rows
-    window, length = plan.window, len(x)
-    out: Array = np.correlate(x, plan.coefficients, "full")[plan.after : plan.after + length]
+    window, length, flat = plan.window, x.shape[-1], x.ravel()
     with np.errstate(all="ignore"):
-        np.dot(head, x[:window], out[: plan.before])
-        np.dot(tail, x[length - window :], out[length - plan.after :])
+        if flat.size * window <= FEW_PRODUCTS:
+            out: Array = np.correlate(flat, plan.coefficients, "full")[plan.after : plan.after + flat.size]
+        else:
+            out = np.empty(flat.size)
+            along_line(flat, out[plan.before : flat.size - plan.after], plan)
+        if x.ndim == 1:
+            np.dot(head, x[:window], out[: plan.before])
+            np.dot(tail, x[length - window :], out[length - plan.after :])
+            return out
+        out = out.reshape(x.shape)
+        np.matmul(x[..., :window], head.T, out=out[..., : plan.before])
+        np.matmul(x[..., length - window :], tail.T, out=out[..., length - plan.after :])
     return out
 
 
@@ -102,23 +112,18 @@ def savgol_filter(
     """
     if (
         type(x) is np.ndarray
-        and x.ndim == 1
-        and x.dtype == np.float64
-        and type(window_length)
-        is type(polyorder)
-        is type(deriv)
-        is type(offset)
-        is type(axis)
-        is type(passes)
-        is int
+        and x.dtype is _FLOAT64
+        and (x.ndim == 1 or (x.ndim == 2 and x.size))
+        and x.flags.c_contiguous
+        and {type(window_length), type(polyorder), type(deriv), type(offset), type(axis), type(passes)}
+        == _INT
         and isinstance(delta, float | int)
-        and window_length <= min(len(x), _QUICK_WINDOW)
-        and len(x) * window_length <= FEW_PRODUCTS
+        and window_length <= min(x.shape[-1], _QUICK_WINDOW)
         and (mode, nan_policy, offset, passes) == ("interp", "propagate", 0, 1)
-        and axis in (0, -1)
+        and axis in (-1, x.ndim - 1)
         and weights is positions is sample_weight is None
     ):
-        return _filter_short(x, _quick_plan(window_length, polyorder, deriv, delta))
+        return _filter_plain(x, _quick_plan(window_length, polyorder, deriv, delta))
 
     edges = "fit" if one_of("mode", mode, _MODES) == "interp" else mode
     spacing = delta if positions is None else 1

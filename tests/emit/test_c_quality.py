@@ -88,8 +88,8 @@ def test_an_uno_keeps_its_ram_and_drops_what_it_does_not_call(type, cli, tmp_pat
 
 def test_misra_findings_are_the_documented_deviations(sources):
     require("cppcheck")
-    (addon,) = Path("/usr").glob("*/*/cppcheck/addons/misra.py") or pytest.skip(
-        "cppcheck's misra.py is missing"
+    (addon,) = (
+        path for depth in ("*", "*/*") for path in Path("/usr").glob(f"{depth}/cppcheck/addons/misra.py")
     )
     chosen = [
         path for path in sources if path.stem in ("f1", "f2", "f3", "f8", "f9", "f10", "f12", "f17", "fit")

@@ -96,7 +96,7 @@ def test_what_is_stated_is_held_to():
     assert "follow the rule mirror, not fit" in failure(**mirrored, edges="fit")
     assert assert_filter(FAULTS[5][0], 9, 2, signature="plain", edges="valid")["ok"]
     assert assert_filter(FAULTS[7][0], 9, 2, signature="plain", tolerance=1e-6, input_range=(-999, 999))["ok"]
-    assert assert_filter(savgol_filter, 9, 2, type="float")["output_type"] == "float32"
+    assert assert_filter(savgol_filter, 9, 2, type="float")["output_type"] == "float"
     assert assert_filter(lambda x: good(x).astype(np.float32), 9, 2, signature="plain")["digits"] < 9
     assert "wrong length" in failure(lambda x, *_: good(x, mode="valid"), 9, 2)
 

@@ -15,7 +15,7 @@ from sgsym.core.edges import EDGE_RULES, align
 from sgsym.core.rounding import json_number, nearest_float
 from sgsym.exact.apply import apply_exactly, stencils
 from sgsym.exact.kernel import Kernel, kernel
-from sgsym.verify.running.contract import Array, Contract, SubjectFailure
+from sgsym.verify.running.contract import TYPES, Array, Contract, SubjectFailure
 from sgsym.verify.running.diagnosis import ends_detail, interior_cause
 from sgsym.verify.running.probes import probes, rest_and_impulse, signal_length
 
@@ -261,5 +261,5 @@ def check(subject: Subject, contract: Contract, *, may_be_short: bool = True) ->
             "expected": _finite(worst.expected),
         },
         "tolerance": trial.allowed,
-        "output_type": trial.dtype.name,
+        "output_type": {dtype: name for name, dtype in TYPES.items()}.get(trial.dtype.name, trial.dtype.name),
     }

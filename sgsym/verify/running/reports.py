@@ -24,7 +24,7 @@ def verdict_text(verdict: Verdict) -> str:
     if verdict["cause"]:
         lines.append(f"cause           {verdict['cause']}: {verdict['detail']}")
     if worst := verdict["worst"]:
-        unit = "of sum|C| * max|y|" if verdict["output_type"].startswith("float") else "unit(s)"
+        unit = "of sum|C| * max|y|" if verdict["output_type"].startswith(("float", "double")) else "unit(s)"
         lines += [
             f"correct digits  {verdict['digits']}",
             f"tolerance       {verdict['tolerance']:.2g} {unit}, for {verdict['output_type']}",

@@ -1,0 +1,33 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: all test lint bench
+
+all: .venv/base
+	@$(BIN)/sgsym regenerate
+	@echo
+	@$(BIN)/sgsym table --degree 2 --windows 5:25
+	@echo
+	@$(BIN)/sgsym errata
+	@echo "All eleven tables, corrected, are in tables/sg1964.md. For the sgsym command: . $(BIN)/activate"
+
+test: .venv/test
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4
+
+lint: .venv/test .venv/lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: .venv/bench
+	for name in exact runtime reading embedded; do $(BIN)/python -m benchmarks.$$name || exit; done
+
+.venv/base: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --editable .
+	@touch $@
+
+.venv/test .venv/lint .venv/bench: .venv/base
+	$(BIN)/python -m pip install --quiet --editable '.[$(@F)]'
+	@touch $@
