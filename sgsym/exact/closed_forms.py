@@ -86,7 +86,7 @@ def gram_polynomial(degree: int) -> sympy.Expr:
     """The polynomial iᵈᵉᵍʳᵉᵉ + … that is orthogonal on the window to all of lower degree.
 
     >>> gram_polynomial(3)
-    -i*(-20*i**2 + 3*m**2 - 7)/20
+    i*(20*i**2 - 3*m**2 + 7)/20
     """
     order = whole_number("degree of a formula", degree, most=MAX_FORMULA_DEGREE)
     _, m, i = ring([M, I], QQ)

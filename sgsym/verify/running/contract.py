@@ -88,4 +88,6 @@ def contract(
     )
     if not 1e-100 < abs(made.gain) < 1e100 or abs(made.cval) > 1e100:
         raise ParameterError("delta", "delta, scale and cval must leave results within a float's range")
+    if max(map(abs, k.numerators)) > 10**50 * k.denominator or abs(k.offset) > 10**9:
+        raise ParameterError("offset", "offset lies so far out that no float can follow; use a smaller one")
     return made
