@@ -5,7 +5,7 @@ An integer filter gives the exact result, rounded once and saturated, for every 
 import argparse
 
 from sgsym.cli import emitting, options
-from sgsym.cli.output import save
+from sgsym.cli.output import note, save
 from sgsym.core.errors import ParameterError
 from sgsym.emit.c.filters import emit_c
 from sgsym.emit.c.lookup import emit_c_lookup
@@ -52,5 +52,7 @@ def run(arguments: argparse.Namespace) -> int:
         files = emit_c(
             k, type=arguments.type, target=arguments.target, **emitting.filter_options(arguments), **chosen
         )
+        if any(arguments.deriv or ()) and (arguments.output_type or arguments.type) == "uint16":
+            note("a negative derivative saturates to 0 in uint16; for its sign, give --output-type int16")
     save(files, arguments.output)
     return 0

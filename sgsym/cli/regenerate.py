@@ -1,5 +1,6 @@
 """Derives the corrected tables, the errata and the generated code anew, and writes them to tables/ and
-generated/ in a checkout of sgsym, or under --output. It never deletes a file that it did not generate."""
+generated/: in the checkout of sgsym if there is one, else in this folder. It never deletes or replaces a file
+that it did not generate."""
 
 import argparse
 from dataclasses import asdict
@@ -7,7 +8,6 @@ from pathlib import Path
 
 from sgsym.cli import options
 from sgsym.cli.output import print_json
-from sgsym.core.errors import InputError
 from sgsym.core.resources import shipped_folder
 from sgsym.emit.checked_in import checked_in_files
 from sgsym.emit.freshness import refresh, staleness
@@ -25,21 +25,19 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--check", action="store_true", help="write nothing; exit 1 if anything is out of date"
     )
-    parser.add_argument(
-        "--output", type=Path, metavar="DIR", help="the folder to hold both (default: the checkout)"
-    )
+    parser.add_argument("--output", type=Path, metavar="DIR", help="the folder to hold both")
     options.add_format(parser)
 
 
-def _checkout() -> Path:
+def _usual_folder() -> Path:
     for folder in (Path.cwd(), *Path.cwd().parents, shipped_folder("templates").parent):
         if (folder / "sgsym/emit/checked_in.py").is_file() and (folder / "pyproject.toml").is_file():
             return folder
-    raise InputError("this is no checkout of sgsym; name a folder for the files with --output")
+    return Path()
 
 
 def run(arguments: argparse.Namespace) -> int:
-    root = arguments.output or _checkout()
+    root = arguments.output or _usual_folder()
     files = checked_in_files(errata())
     stale = staleness(root, files)
     fresh = not any(asdict(stale).values())
@@ -55,5 +53,6 @@ def run(arguments: argparse.Namespace) -> int:
         if arguments.check and not fresh:
             print("out of date: run `sgsym regenerate`")
         else:
-            print(f"{len(files)} files in tables/ and generated/ are up to date")
+            where = "" if root.resolve() == Path.cwd().resolve() else f" in {root}"
+            print(f"{len(files)} files in tables/ and generated/ are up to date{where}")
     return int(arguments.check and not fresh)

@@ -62,6 +62,8 @@ CASES = [
 LARGE_CASES = [
     case(kernel(101, 2), "int16"),
     case(kernel(101, 4), "int16", edges="mirror"),
+    case(kernel(21, 6), "int32"),
+    case(kernel(35, 4, 2), "int32"),
     case(kernel(25, 4, offset=12), "float"),
     case(kernel(25, 6, 2), "double", scale="1/7"),
 ]

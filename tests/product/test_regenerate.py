@@ -42,6 +42,13 @@ def test_changed_missing_orphaned_and_foreign_files(cli, tmp_path):
     )
 
 
+def test_another_projects_file_is_not_replaced(refused, tmp_path):
+    (tmp_path / "generated").mkdir()
+    (tmp_path / "generated/lookup.py").write_text("theirs")
+    assert "in the way" in refused("regenerate", "--output", tmp_path)
+    assert [path.read_text() for path in tmp_path.rglob("*.*")] == ["theirs"]
+
+
 def test_generated_can_be_emptied_and_comes_back_the_same(tmp_path):
     for name in ("sgsym", "templates", "tables/printed"):
         shutil.copytree(ROOT / name, tmp_path / name, ignore=shutil.ignore_patterns("__pycache__"))
