@@ -89,6 +89,9 @@ def other_arrays():
 def test_scraps_beside_the_filters_name_are_left_alone(tmp_path):
     text = """# tests of savgol
     cases = [([3, 2, 1], 1, [6, 2]), ([[3, 2, 1], [5, 6, 7]], 1, [[6, 2], [10, 6]])]
+    sobel = [[-1, 0, 1], [-2, 0, 2], [-1, 0, 1]]
+    spencer_coeffs = [-3, -6, -5, 3, 21, 46, 67, 74, 67, 46, 21, 3, -5, -6, -3]
+    smoothers = {"henderson": [-0.073, 0.294, 0.558, 0.294, -0.073], "wavelet": [-1, 2, 6, 2, -1]}
     sg = Series([0, 0, 0, 1, 0], index=[1, 1, 1, 2, 1])
     centre_outwards = [-49/18, 3/2, 3/2, -3/20, -3/20, 1/90, 1/90]
     """

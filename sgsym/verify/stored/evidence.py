@@ -80,7 +80,10 @@ def _entry_bits(comparison: Comparison, layout: Layout) -> tuple[list[float], fl
                 right += 1
             else:
                 rest += bits
-            rest += _MIRROR_IMAGE * (len(good) == 2 and layout.form == "full")
+            if len(twins) == 2 and layout.form == "full":
+                # A lost sign still mirrors the digits.
+                mirrored = abs(entries[index].approximate) == abs(entries[k.window - 1 - index].approximate)
+                rest += _MIRROR_IMAGE if len(good) == 2 else mirrored * _MIRROR_IMAGE / 2
         elif not cell.text:
             rest -= _DROPPED_ENTRY
         elif abs(cell.approximate + comparison.expected(index)) < 0.01 * abs(cell.approximate):
@@ -125,7 +128,7 @@ def _weigh(row: Row, layout: Layout, comparison: Comparison) -> tuple[float, flo
         telling = largest if stored.kind == "decimal" and confirmed else norm_bits
         telling = min(telling, log2(k.denominator) + 1)
         telling *= k.degree > 0 or layout.frame.norm is not None
-        bits = min(bits, MOST_FOR_A_PLAIN_SHAPE - 2 * _WRONG_ENTRY * (share < 1)) + 1.5 * telling * share
+        bits = min(bits, MOST_FOR_A_PLAIN_SHAPE - 2 * _WRONG_ENTRY * (share < 1)) + 1.7 * telling * share
         bits -= _APPROXIMATION * comparison.approximation
     else:
         bits += norm_bits

@@ -100,6 +100,7 @@ class _Bar:
             crowd = max(crowd, self.crowd - 3) * 1.5
         else:
             clean, faulty = _NAMED_IN_FILE if self.search.file_names_the_filter else _NAMED_NOWHERE
+            faulty = _NAMED_IN_FILE[1] if row.context.suggests_a_filter else faulty
             crowd = max(crowd * 1.5, self.crowd - 1)
         return clean + crowd / 2, faulty + crowd
 
@@ -109,11 +110,8 @@ class _Bar:
         if is_plain(k) and self.search.pinned == Stated():
             # Any two or three small numbers are part of some ramp, and any repeated one is a box.
             short = len(unpadded(unframe(match.row, match.layout.frame)[1])) < 3
-            if (
-                short
-                or not (normed or (match.clean and k.degree > 0))
-                or not all(c.text for c in match.stored.entries)
-            ):
+            telling = normed or (match.clean and k.degree > 0 and k.window > 3)
+            if short or not telling or not all(cell.text for cell in match.stored.entries):
                 return False
         if match.clean:
             return match.bits >= clean

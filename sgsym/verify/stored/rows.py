@@ -13,6 +13,7 @@ MAX_FOUND_WINDOW = 2001
 NAMES_THE_FILTER = re.compile(
     r"(?i:savit[sz]|golay|sav_?gol|savlay)|(?<![A-Za-z])(?:sg(?![a-z])|SG|Sg(?![a-z]))"
 )
+_SUGGESTS_A_FILTER = re.compile(r"smooth|coeff?s?(?![a-z])|coefficients|(?<![a-z])taps", re.IGNORECASE)
 NAMES_A_NORM = re.compile(r"norm(?!al(?!i[sz]))|denom|divis|(?<![a-z])div(?![a-z])", re.IGNORECASE)
 
 # The words that label a filter's parameters, in a table's margin or as keys.
@@ -59,6 +60,10 @@ class Context:
     @cached_property
     def names_the_filter(self) -> bool:
         return any(NAMES_THE_FILTER.search(context.text) for context in self.outwards())
+
+    @cached_property
+    def suggests_a_filter(self) -> bool:
+        return bool(_SUGGESTS_A_FILTER.search(self.text[-80:]))
 
     @cached_property
     def degrees(self) -> set[int]:
