@@ -18,7 +18,7 @@ class Positions(NamedTuple):
 
 def as_array(positions: Any) -> Array:
     zoned = getattr(getattr(positions, "dtype", None), "tz", None) is not None
-    array = np.asarray(positions.values if zoned else positions)
+    array = np.asarray(positions, f"M8[{positions.dtype.unit}]" if zoned else None)
     if array.dtype == object and array.size:
         first = array.flat[0]
         kind = "m8[us]" if isinstance(first, timedelta) else "M8[us]" if hasattr(first, "toordinal") else "f8"
