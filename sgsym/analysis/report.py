@@ -12,7 +12,7 @@ from sgsym.core.errors import ParameterError
 from sgsym.core.limits import MAX_ANALYZED_COMPOSITION, MAX_ANALYZED_WINDOW
 from sgsym.core.parameters import one_of, whole_number
 from sgsym.core.rounding import json_number
-from sgsym.exact.kernel import Kernel
+from sgsym.exact.kernel import Kernel, json_parameters
 
 _MOST_LAGS = 256
 
@@ -58,10 +58,7 @@ def analyze(
             "broadening": broadening,
         }
     return {
-        "window": k.window,
-        "degree": k.degree,
-        "deriv": k.deriv,
-        "offset": json_number(k.offset),
+        **json_parameters(k),
         "passes": len(k.stages) or 1,
         "edges": edges,
         "noise_gain": sqrt(covariance[0]),

@@ -8,15 +8,14 @@ from math import lcm
 
 from sgsym.core.edges import align, source_index
 from sgsym.core.weights import over_common_denominator
-from sgsym.exact.kernel import Kernel, kernel
+from sgsym.exact.kernel import Kernel, varied
 
 Sources = Sequence[int | None]
 
 
 def end_kernel(k: Kernel, sample: int) -> Kernel:
     """Under the rule "fit", the kernel for the output of one sample of an end window."""
-    offset = align(k.window, k.offset).offset_at(sample)
-    return kernel(k.window, k.degree, k.deriv, offset=offset, weights=k.weights)
+    return varied(k, offset=align(k.window, k.offset).offset_at(sample))
 
 
 @lru_cache(maxsize=2)

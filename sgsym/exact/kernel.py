@@ -3,10 +3,12 @@
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
+from typing import Any
 
 from sgsym.core.basis import check_window_cost, lowest_terms, window_numerators
 from sgsym.core.errors import ParameterError, shown
 from sgsym.core.parameters import RationalLike, derivative_order, rational, window_and_degree
+from sgsym.core.rounding import json_number
 from sgsym.core.weights import WeightsLike, integer_weights, weights_text
 from sgsym.exact.convolution import convolve
 from sgsym.exact.display import latex_matrix, row_text
@@ -86,6 +88,11 @@ def describe(k: Kernel) -> str:
     return ", ".join(words)
 
 
+def json_parameters(k: Kernel) -> dict[str, Any]:
+    """The keys with which a report about a kernel opens."""
+    return {"window": k.window, "degree": k.degree, "deriv": k.deriv, "offset": json_number(k.offset)}
+
+
 def kernel(
     window: int, degree: int, deriv: int = 0, *, offset: RationalLike = 0, weights: WeightsLike = None
 ) -> Kernel:
@@ -112,3 +119,9 @@ def kernel(
         )
         numerators = tuple(row)
     return Kernel(window, degree, deriv, point, integers, numerators, denominator)
+
+
+def varied(k: Kernel, **changes: Any) -> Kernel:
+    """The kernel with the parameters of the single pass `k`, but for `changes`."""
+    same = {name: getattr(k, name) for name in ("window", "degree", "deriv", "offset", "weights")}
+    return kernel(**(same | changes))

@@ -70,7 +70,7 @@ class Written:
 def _check_order(
     name: str, x: NDArray[np.generic], cells: Sequence[str], lines: Sequence[int], label: str
 ) -> None:
-    steps = np.sign(np.diff(x.astype(np.float64) if x.dtype.kind == "f" else x))
+    steps = np.sign(np.diff(x))
     direction = 1 if steps.sum() >= 0 else -1
     if (steps != direction).any():
         row = int(np.argmax(steps != direction)) + 1
@@ -204,7 +204,7 @@ def read_series(
         rows = x is None and y is None and not no_x and holds_spectra_in_rows(table)
         table.notes += ["reading one spectrum a row, with x in the first (--no-rows overrides)"] * rows
     if rows:
-        table, x, no_x = as_rows(page.name, table, no_x), None if no_x else 1, no_x
+        table, x = as_rows(page.name, table, no_x), None if no_x else 1
     else:
         _with_blank_lines(page.name, table, blank_lines)
     x_column, y_columns, names = choose_columns(

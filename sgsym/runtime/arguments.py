@@ -7,7 +7,7 @@ import numpy as np
 
 from sgsym.core.errors import ParameterError, shown
 from sgsym.core.limits import MAX_PASSES
-from sgsym.core.parameters import real_number, whole_number, window_and_degree
+from sgsym.core.parameters import nonzero, real_number, whole_number, window_and_degree
 from sgsym.core.weights import integer_weights
 from sgsym.runtime.coefficients import Fit
 from sgsym.runtime.containers import is_a
@@ -16,10 +16,7 @@ from sgsym.runtime.containers import is_a
 def checked_gain(delta: Any, deriv: int) -> Fraction:
     if deriv == 0:
         return Fraction(1)
-    spacing = real_number("delta", delta)
-    if not spacing:
-        raise ParameterError("delta", "delta must not be 0")
-    return spacing**-deriv
+    return nonzero("delta", real_number("delta", delta)) ** -deriv
 
 
 def own_sample_offset(offset: Fraction, window: int) -> Fraction:

@@ -31,9 +31,10 @@ def checked_lines(y: Any) -> Floats:
         raise ParameterError(
             "y", "y must be one series of real numbers, or one a row, with NaN only for gaps"
         )
-    if (np.abs(data.astype(np.float64)) > 1e150).any():
+    lines = np.atleast_2d(data).astype(np.float64, copy=False)
+    if (np.abs(lines) > 1e150).any():
         raise InputError("values beyond 1e150 cannot be squared to tell their noise; rescale the data")
-    return np.atleast_2d(data).astype(np.float64, copy=False)
+    return lines
 
 
 def influence(

@@ -36,8 +36,8 @@ class _Curves:
     ) -> None:
         self.window, self.degree = window, degree
         self._lines, self._options = line[None], options
-        self._known: dict[tuple[int, int, int], tuple[Floats, Floats]] = {}
-        steepest = influence(self._lines, window, max(degree, order + 1), order + 1, **options)
+        key = window, max(degree, order + 1), order + 1
+        steepest = influence(self._lines, *key, **options)
         exists = np.flatnonzero(~np.isnan(steepest.values[0]))
         if len(exists) < 3:
             raise InputError(
@@ -45,6 +45,7 @@ class _Curves:
             )
         self._kept = exists[np.argsort(x[exists])]
         self.x = x[self._kept]
+        self._known = {key: (steepest.values[0, self._kept], steepest.gains[0, self._kept])}
 
     def derivative(
         self, deriv: int, window: int | None = None, degree: int | None = None

@@ -6,7 +6,7 @@ from math import factorial
 from typing import Any
 
 from sgsym.core.rounding import decimal_text, float_literal, json_number, significant_text
-from sgsym.exact.kernel import Kernel, kernel
+from sgsym.exact.kernel import Kernel, json_parameters, varied
 from sgsym.verify.cells import Cell
 from sgsym.verify.compare import Comparison, Stored, compare, compare_unreversed
 
@@ -89,10 +89,7 @@ class Finding:
         k = self.kernel
         entries, norm = self.corrected()
         return {
-            "window": k.window,
-            "degree": k.degree,
-            "deriv": k.deriv,
-            "offset": json_number(k.offset),
+            **json_parameters(k),
             "weights": k.weights and list(k.weights),
             "ok": self.ok,
             "errors": [error.document() for error in self.errors],
@@ -137,7 +134,7 @@ def _with_right_sign(comparison: Comparison) -> Comparison:
 def other_degree(stored: Stored, k: Kernel) -> int | None:
     """The degree whose filter the row is, without a fault."""
     for degree in range(k.deriv, min(k.window, _HIGHEST_OTHER_DEGREE + 1)):
-        other = kernel(k.window, degree, k.deriv, offset=k.offset, weights=k.weights)
+        other = varied(k, degree=degree)
         if other.numerators != k.numerators and compare(stored, other).clean:
             return degree
     return None

@@ -6,7 +6,7 @@ from fractions import Fraction
 from math import lcm
 
 from sgsym.emit.c.rounding import too_wide
-from sgsym.emit.c.targets import IntegerType, narrowest
+from sgsym.emit.c.targets import IntegerType, narrowest_signed
 from sgsym.emit.c.words import Interval, centred, sum_range, word_for
 from sgsym.emit.request import FilterRequest
 from sgsym.exact.apply import end_kernel
@@ -17,10 +17,6 @@ from sgsym.exact.kernel import Kernel
 class Table:
     type: IntegerType
     rows: list[list[int]]
-
-    @property
-    def size(self) -> int:
-        return self.type.bits // 8 * sum(map(len, self.rows))
 
 
 @dataclass(frozen=True)
@@ -36,9 +32,7 @@ class IntegerEnds:
 
 def _table(rows: list[list[int]], word: int) -> Table:
     rows = [[centred(entry, word) for entry in row] for row in rows]
-    return Table(
-        narrowest(min(map(min, rows)), max(map(max, rows)), signed=True) or IntegerType(64, True), rows
-    )
+    return Table(narrowest_signed(min(map(min, rows)), max(map(max, rows))) or IntegerType(64, True), rows)
 
 
 def _largest(ends: Sequence[Kernel], norms: Sequence[int], gain: Fraction, inputs: Interval) -> int:

@@ -2,7 +2,7 @@
 
 from sgsym.core.errors import ParameterError
 from sgsym.core.render import render
-from sgsym.emit.c.targets import FLOAT_TYPES, INTEGER_TYPES, RESERVED_NAMES, narrowest
+from sgsym.emit.c.targets import FLOAT_TYPES, INTEGER_TYPES, RESERVED_NAMES, narrowest_signed
 from sgsym.emit.lookup import LookupRequest
 from sgsym.emit.request import checked_name
 
@@ -18,7 +18,7 @@ def emit_c_lookup(request: LookupRequest, type_name: str) -> dict[str, str]:
         )
     else:
         integer = INTEGER_TYPES[type_name]
-        norms = narrowest(0, max(row.denominator for row in request.rows), signed=True)
+        norms = narrowest_signed(0, max(row.denominator for row in request.rows))
         for row in request.rows:
             if norms is None or min(row.numerators) < integer.low or max(row.numerators) > integer.high:
                 raise ParameterError(

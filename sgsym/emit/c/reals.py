@@ -45,7 +45,6 @@ class RealPlan:
     bound: ErrorBound
     ends: list[EndTables]
     end_bound: ErrorBound
-    stream_scheme: str = "straight"
 
 
 def _bound(roundings: int, gain: Fraction, underflows: Fraction, binary: BinaryFormat) -> ErrorBound:

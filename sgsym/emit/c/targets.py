@@ -42,10 +42,10 @@ INTEGER_TYPES = {
 }
 
 
-def narrowest(low: int, high: int, *, signed: bool) -> IntegerType | None:
-    types = (IntegerType(bits, signed) for bits in (8, 16, 32, 64))
+def narrowest_signed(low: int, high: int) -> IntegerType | None:
+    types = (IntegerType(bits, True) for bits in (8, 16, 32, 64))
     # The most negative value has no literal of its own type.
-    return next((kind for kind in types if kind.low + signed <= low and high <= kind.high), None)
+    return next((kind for kind in types if kind.low < low and high <= kind.high), None)
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ import numpy as np
 from sgsym.core.edges import EDGE_RULES, align
 from sgsym.core.rounding import json_number, nearest_float
 from sgsym.exact.apply import apply_exactly, stencils
-from sgsym.exact.kernel import Kernel, kernel
+from sgsym.exact.kernel import Kernel, json_parameters, varied
 from sgsym.verify.running.contract import TYPES, Array, Contract, SubjectFailure
 from sgsym.verify.running.diagnosis import ends_detail, interior_cause
 from sgsym.verify.running.probes import probes, rest_and_impulse, signal_length
@@ -67,9 +67,7 @@ def _readings(contract: Contract, outputs: int) -> Iterator[_Reading]:
     offsets = [k.offset] if k.offset or k.window % 2 else map(Fraction, ("0", "-1/2", "1/2"))
     for offset in offsets:
         for rule in rules:
-            yield _reading(
-                kernel(k.window, k.degree, k.deriv, offset=offset, weights=k.weights), rule, contract
-            )
+            yield _reading(varied(k, offset=offset), rule, contract)
 
 
 class _Trial:
@@ -218,12 +216,8 @@ def _finite(value: float) -> float | None:
 
 def check(subject: Subject, contract: Contract, *, may_be_short: bool = True) -> dict[str, Any]:
     """The verdict on one filter. `may_be_short` lets it give the outputs of full windows only."""
-    k = contract.kernel
     verdict: dict[str, Any] = {
-        "window": k.window,
-        "degree": k.degree,
-        "deriv": k.deriv,
-        "offset": json_number(k.offset),
+        **json_parameters(contract.kernel),
         "ok": False,
         **dict.fromkeys(("digits", "edges", "cause", "detail", "worst", "tolerance", "output_type")),
     }

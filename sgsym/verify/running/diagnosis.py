@@ -9,7 +9,7 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
 from sgsym.core.errors import ParameterError
-from sgsym.exact.kernel import Kernel, kernel
+from sgsym.exact.kernel import Kernel, varied
 from sgsym.verify.running.contract import Array
 
 _ROUNDING_AT_MOST = 1e-3  # of Σ|C_i|: a smaller error that is spread over all weights is lost precision
@@ -24,9 +24,6 @@ def _placed(k: Kernel, gain: float, first: int, length: int) -> Array:
 
 def _relatives(k: Kernel) -> Iterator[tuple[str, str, Kernel]]:
     """Filters that are easily taken for `k`."""
-    same: dict[str, Any] = {
-        name: getattr(k, name) for name in ("window", "degree", "deriv", "offset", "weights")
-    }
     changes: dict[tuple[str, str], Iterable[Any]] = {
         ("shift", "offset"): (k.offset - Fraction(1, 2), k.offset + Fraction(1, 2)),
         ("another degree", "degree"): range(max(_HIGHEST_OTHER_DEGREE, k.degree + 2) + 1),
@@ -36,7 +33,7 @@ def _relatives(k: Kernel) -> Iterator[tuple[str, str, Kernel]]:
     for (cause, name), values in changes.items():
         for value in values:
             try:
-                other = kernel(**(same | {name: value}))
+                other = varied(k, **{name: value})
             except ParameterError:
                 continue
             if other.numerators != k.numerators:

@@ -1,4 +1,4 @@
-"""Calls a Python function as a filter, whichever of three signatures it has."""
+"""Calls a Python function as a filter, whichever of the signatures it has."""
 
 from collections.abc import Callable
 from fractions import Fraction

@@ -10,7 +10,7 @@ from sgsym.core.errors import ParameterError
 from sgsym.core.parameters import RationalLike
 from sgsym.core.rounding import FLOAT32, FLOAT64, json_number, nearest_float, nearest_integer
 from sgsym.exact.apply import apply_exactly
-from sgsym.exact.kernel import Kernel
+from sgsym.exact.kernel import Kernel, json_parameters
 from sgsym.verify.running.contract import contract
 from sgsym.verify.running.probes import probes
 
@@ -62,10 +62,7 @@ def exact_vectors(
             }
         )
     return {
-        "window": kernel.window,
-        "degree": kernel.degree,
-        "deriv": kernel.deriv,
-        "offset": json_number(kernel.offset),
+        **json_parameters(kernel),
         "weights": kernel.weights and list(kernel.weights),
         **{name: json_number(getattr(claimed, name)) for name in ("delta", "scale", "cval")},
         "edges": edges,

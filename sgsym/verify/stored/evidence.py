@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from math import factorial, log2
 
-from sgsym.exact.kernel import Kernel, kernel
+from sgsym.exact.kernel import Kernel, varied
 from sgsym.verify.cells import Cell
 from sgsym.verify.compare import Comparison, Stored, compare, compare_unreversed
 from sgsym.verify.stored.layouts import Layout, unfold
@@ -163,7 +163,7 @@ def try_match(
     """The row read as `k`. An odd derivative that comes out negated is read the other way round."""
     match = _attempt(row, layout, k, template, reversed_halves)
     if match and may_turn and k.deriv % 2 and match.comparison.scale < 0:
-        other = kernel(k.window, k.degree, k.deriv, offset=-k.offset, weights=k.weights) if k.offset else k
+        other = varied(k, offset=-k.offset) if k.offset else k
         turned = replace(layout, mirrored=not layout.mirrored)
         return _attempt(row, turned, other, template, reversed_halves) or match
     return match

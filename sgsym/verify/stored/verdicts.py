@@ -7,7 +7,7 @@ from dataclasses import replace
 from math import factorial
 from typing import Any
 
-from sgsym.exact.kernel import Kernel, kernel
+from sgsym.exact.kernel import Kernel, kernel, varied
 from sgsym.verify.compare import compare
 from sgsym.verify.findings import Finding, judge
 from sgsym.verify.published import inherited_from
@@ -22,7 +22,7 @@ def _same_at_degree(k: Kernel, degree: int) -> Kernel | None:
     """`k` under another degree, if that has the same coefficients."""
     if not k.deriv <= degree < k.window or abs(degree - k.degree) > 1:
         return None
-    other = kernel(k.window, degree, k.deriv, offset=k.offset, weights=k.weights)
+    other = varied(k, degree=degree)
     return other if other.coefficients == k.coefficients else None
 
 
@@ -50,7 +50,7 @@ def _in_order(match: Match, search: Search, newest_first: bool) -> Match:
             mirrored = not layout.mirrored
     if mirrored is None or mirrored == layout.mirrored:
         return match
-    other = kernel(k.window, k.degree, k.deriv, offset=-k.offset, weights=k.weights)
+    other = varied(k, offset=-k.offset)
     turned = try_match(match.row, replace(layout, mirrored=mirrored), other, search.template, may_turn=False)
     return replace(turned, stored=replace(turned.stored, norm=match.stored.norm)) if turned else match
 
