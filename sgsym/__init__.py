@@ -44,10 +44,10 @@ _HOMES = {
     "frequency_response": "analysis.response",
     "design": "analysis.design",
     "cross_validate": "analysis.validation",
-    "standard_errors": "runtime.influence",
+    "standard_errors": "analysis.influence",
     "read_series": "files.series",
     "Series": "files.series",
-    "find_peaks": "runtime.peaks",
+    "find_peaks": "analysis.peaks",
 }
 
 __all__ = sorted(_HOMES)

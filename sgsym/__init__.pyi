@@ -1,6 +1,8 @@
 # What type checkers see of the names that __init__.py imports lazily.
 from sgsym.analysis.design import design as design
+from sgsym.analysis.influence import standard_errors as standard_errors
 from sgsym.analysis.noise import output_covariance as output_covariance
+from sgsym.analysis.peaks import find_peaks as find_peaks
 from sgsym.analysis.report import analyze as analyze
 from sgsym.analysis.response import frequency_response as frequency_response
 from sgsym.analysis.validation import cross_validate as cross_validate
@@ -22,9 +24,7 @@ from sgsym.exact.normal_equations import fit_matrix as fit_matrix
 from sgsym.exact.places import coefficients_at as coefficients_at
 from sgsym.files.series import Series as Series
 from sgsym.files.series import read_series as read_series
-from sgsym.runtime.influence import standard_errors as standard_errors
 from sgsym.runtime.nd import savgol_filter_nd as savgol_filter_nd
-from sgsym.runtime.peaks import find_peaks as find_peaks
 from sgsym.runtime.savgol import savgol_coeffs as savgol_coeffs
 from sgsym.runtime.savgol import savgol_filter as savgol_filter
 from sgsym.runtime.stream import SavgolStream as SavgolStream

@@ -13,8 +13,8 @@ from sgsym.analysis.response import RelativeGain
 from sgsym.core.errors import ParameterError
 from sgsym.core.limits import MAX_ANALYZED_WINDOW, MAX_DESIGNED_DEGREE
 from sgsym.core.parameters import RationalLike, derivative_order, real_number, sequence, whole_number
-from sgsym.core.weights import WeightsLike
 from sgsym.exact.kernel import Kernel, kernel
+from sgsym.fitting.weights import WeightsLike
 
 CUTOFF_TOLERANCE = 0.1
 

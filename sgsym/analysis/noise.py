@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from sgsym.core.edges import EDGE_RULES
 from sgsym.core.errors import ParameterError
 from sgsym.core.limits import MAX_COVARIANCE, MAX_EXACT_COVARIANCE
 from sgsym.core.parameters import one_of, real_number, whole_number
 from sgsym.core.sequences import in_parts
-from sgsym.core.weights import over_common_denominator
 from sgsym.exact.apply import output_weights
 from sgsym.exact.kernel import Kernel
+from sgsym.fitting.edges import EDGE_RULES
+from sgsym.fitting.weights import over_common_denominator
 
 
 def covariance_at(k: Kernel, lag: int) -> Fraction:

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from sgsym.analysis.response import Floats, RelativeGain
-from sgsym.core.figures import literal_label, new_figure
 from sgsym.exact.kernel import Kernel, describe
+from sgsym.io.figures import literal_label, new_figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

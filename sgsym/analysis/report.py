@@ -7,12 +7,12 @@ from typing import Any
 from sgsym.analysis.bands import checked_width, distortion
 from sgsym.analysis.noise import covariance_at, end_variances
 from sgsym.analysis.response import RelativeGain
-from sgsym.core.edges import EDGE_RULES
 from sgsym.core.errors import ParameterError
 from sgsym.core.limits import MAX_ANALYZED_COMPOSITION, MAX_ANALYZED_WINDOW
 from sgsym.core.parameters import one_of, whole_number
 from sgsym.core.rounding import json_number
 from sgsym.exact.kernel import Kernel, json_parameters
+from sgsym.fitting.edges import EDGE_RULES
 
 _MOST_LAGS = 256
 

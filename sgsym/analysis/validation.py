@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from sgsym.analysis.design import checked_degrees
+from sgsym.analysis.influence import checked_lines, influence
 from sgsym.core.errors import InputError
 from sgsym.core.parameters import sequence, whole_number
-from sgsym.runtime.influence import checked_lines, influence
 
 _WIDEST = 2001
 _MOST_SAMPLES_IF_UNEVEN = 5000

@@ -12,10 +12,10 @@ from sgsym.analysis.plots import kernel_figure
 from sgsym.analysis.report import analyze, check_size
 from sgsym.cli import options
 from sgsym.cli.output import aligned, note, print_json
-from sgsym.core.edges import EDGE_RULES
-from sgsym.core.figures import check_picture_path, save_figure
 from sgsym.exact.kernel import Kernel, describe
 from sgsym.files.matrices import read_matrix
+from sgsym.fitting.edges import EDGE_RULES
+from sgsym.io.figures import check_picture_path, save_figure
 from sgsym.runtime.arguments import checked_passes
 
 EXAMPLES = """

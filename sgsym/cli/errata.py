@@ -5,7 +5,7 @@ import argparse
 
 from sgsym.cli import options
 from sgsym.cli.output import print_json
-from sgsym.core.render import render
+from sgsym.io.render import render
 from sgsym.verify.errata import errata
 
 EXAMPLES = """

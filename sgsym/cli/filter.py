@@ -9,15 +9,15 @@ from pathlib import Path
 
 import numpy as np
 
+from sgsym.analysis.influence import standard_errors
 from sgsym.analysis.plots import filtered_figure
 from sgsym.cli import options, reading
 from sgsym.cli.output import note
-from sgsym.core.atomic import atomic_file
 from sgsym.core.errors import InputError, ParameterError
-from sgsym.core.figures import save_figure
 from sgsym.core.parameters import derivative_order
 from sgsym.files.writing import FORMATS, result_bytes
-from sgsym.runtime.influence import standard_errors
+from sgsym.io.atomic import atomic_file
+from sgsym.io.figures import save_figure
 from sgsym.runtime.savgol import savgol_filter
 
 EXAMPLES = """

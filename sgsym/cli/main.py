@@ -12,6 +12,7 @@ from typing import Any, NoReturn
 
 from sgsym import __version__
 from sgsym.core.errors import SgsymError
+from sgsym.io.progress import showing_progress
 
 # "verify table" lives in sgsym.cli.verify_table, and so on. Each module has EXAMPLES, configure() and run(),
 # and its docstring is its description.
@@ -112,7 +113,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         try:
             arguments = build_parser(words).parse_args(_joined(words) or ["--help"])
-            return int(arguments.run(arguments))
+            with showing_progress():
+                return int(arguments.run(arguments))
         finally:
             sys.stdout.flush()
     except SgsymError as error:

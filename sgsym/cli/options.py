@@ -5,14 +5,14 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import TypeVar
 
-from sgsym.core.edges import EDGE_RULES
 from sgsym.core.errors import ParameterError, shown
 from sgsym.core.grids import per_axis
 from sgsym.core.limits import MAX_WINDOW
 from sgsym.core.numerals import read_rational
-from sgsym.core.weights import TAPERS
 from sgsym.exact.kernel import Kernel, kernel
 from sgsym.exact.nd import KernelND, kernel_nd
+from sgsym.fitting.edges import EDGE_RULES
+from sgsym.fitting.weights import TAPERS
 
 Value = TypeVar("Value")
 _OFFSET_HELP = "where the fit is evaluated, from the window's centre; (M-1)/2 is causal (default: 0)"

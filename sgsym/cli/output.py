@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from pathlib import Path
 
-from sgsym.core.atomic import write_files
 from sgsym.core.rounding import json_number
+from sgsym.io.atomic import write_files
 
 
 def _encode(value: object) -> object:

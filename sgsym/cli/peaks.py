@@ -13,12 +13,12 @@ from typing import Any
 
 import numpy as np
 
+from sgsym.analysis.peaks import KINDS, find_peaks
 from sgsym.analysis.plots import peaks_figure
 from sgsym.cli import options, reading
 from sgsym.cli.output import aligned, note, print_json
-from sgsym.core.figures import save_figure
 from sgsym.files.series import Series
-from sgsym.runtime.peaks import KINDS, find_peaks
+from sgsym.io.figures import save_figure
 from sgsym.runtime.savgol import savgol_filter
 
 EXAMPLES = """

@@ -8,10 +8,10 @@ from sgsym.analysis.validation import cross_validate
 from sgsym.cli import options
 from sgsym.cli.output import note
 from sgsym.core.errors import InputError
-from sgsym.core.figures import check_picture_path
 from sgsym.core.parameters import window_and_degree
 from sgsym.files.series import DECIMAL_MARKS, SPACINGS, TIME_UNITS, Series, read_series
 from sgsym.files.sheets import DELIMITERS
+from sgsym.io.figures import check_picture_path
 
 _KEYS = tuple(inspect.signature(read_series).parameters)[1:]
 

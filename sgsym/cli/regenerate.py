@@ -8,9 +8,9 @@ from pathlib import Path
 
 from sgsym.cli import options
 from sgsym.cli.output import print_json
-from sgsym.core.resources import shipped_folder
 from sgsym.emit.checked_in import checked_in_files
 from sgsym.emit.freshness import refresh, staleness
+from sgsym.io.resources import shipped_folder
 from sgsym.verify.errata import errata
 
 EXAMPLES = """

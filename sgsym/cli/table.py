@@ -7,8 +7,8 @@ from pathlib import Path
 from sgsym.cli import options
 from sgsym.cli.numbers import add_number_style, number_style
 from sgsym.cli.output import json_text
-from sgsym.core.atomic import write_files
 from sgsym.emit.tables import NAMED_OFFSETS, family, kernel_record, table_text
+from sgsym.io.atomic import write_files
 
 EXAMPLES = """
 sgsym table --degree 2 --deriv 0 --windows 5:25

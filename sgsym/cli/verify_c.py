@@ -12,7 +12,7 @@ import tempfile
 from pathlib import Path
 
 from sgsym.cli import verifying
-from sgsym.core.decoding import decode
+from sgsym.io.decoding import decode
 from sgsym.verify.running.c_functions import find_function
 from sgsym.verify.running.c_programs import c_subject
 

@@ -9,10 +9,10 @@ from typing import Any
 from sgsym.cli import options
 from sgsym.cli.output import note, print_json
 from sgsym.core.errors import ParameterError
-from sgsym.core.figures import check_picture_path, save_figure
 from sgsym.core.limits import MAX_SWEEP, MAX_VERIFIED_WINDOW
 from sgsym.core.parameters import whole_number
 from sgsym.exact.kernel import kernel
+from sgsym.io.figures import check_picture_path, save_figure
 from sgsym.verify.running.check import Subject, check
 from sgsym.verify.running.contract import CHECKED_EDGES, TYPES, Contract, contract
 from sgsym.verify.running.reports import map_figure, map_text, verdict_text

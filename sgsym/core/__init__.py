@@ -1,1 +1,1 @@
-"""What every layer shares: errors, parameters, rounding, edge rules."""
+"""What every layer shares: errors, limits, parameters, numerals and rounding."""

@@ -7,7 +7,6 @@ from typing import Any
 import sympy
 from sympy.polys.rings import ring
 
-from sgsym.core.render import render
 from sgsym.emit.c.filters import emit_c
 from sgsym.emit.formulas import latex_expression
 from sgsym.emit.python import emit_python
@@ -17,6 +16,7 @@ from sgsym.exact.factoring import factored_quotient
 from sgsym.exact.gram import gram_basis
 from sgsym.exact.kernel import kernel
 from sgsym.exact.nd import describe_nd, kernel_nd
+from sgsym.io.render import render
 
 COMMAND = ["regenerate"]
 RUNTIME_DEGREE = 12

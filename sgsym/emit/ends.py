@@ -7,9 +7,9 @@ that survives the derivative. The output that belongs to its sample j is Σ_k ev
 from dataclasses import dataclass
 from fractions import Fraction
 
-from sgsym.core.basis import basis_factors, evaluate, lowest_terms
-from sgsym.core.edges import align
 from sgsym.exact.gram import window_basis
+from sgsym.fitting.basis import basis_factors, evaluate, lowest_terms
+from sgsym.fitting.edges import align
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from typing import Any
 import sympy
 from sympy.printing.c import C99CodePrinter
 
-from sgsym.core.render import render
+from sgsym.io.render import render
 
 
 @dataclass(frozen=True)

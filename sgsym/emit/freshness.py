@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from sgsym.core.atomic import write_files
 from sgsym.core.errors import InputError
+from sgsym.io.atomic import write_files
 
 MANIFEST = "generated/MANIFEST"
 _FOLDERS = ("tables", "generated")

@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from sgsym.core.basis import lowest_terms
 from sgsym.core.parameters import nonzero
-from sgsym.core.weights import WeightsLike, weights_text
 from sgsym.emit.request import checked_name, flags
 from sgsym.emit.tables import family
+from sgsym.fitting.basis import lowest_terms
+from sgsym.fitting.weights import WeightsLike, weights_text
 
 
 @dataclass(frozen=True)

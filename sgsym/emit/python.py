@@ -4,13 +4,13 @@ import keyword
 from collections.abc import Sequence
 
 from sgsym.core.parameters import RationalLike
-from sgsym.core.render import render
 from sgsym.core.rounding import FLOAT64
 from sgsym.emit.floats import FloatType, end_tables, statements
 from sgsym.emit.lookup import LookupRequest
 from sgsym.emit.request import checked_name, filter_request
 from sgsym.exact.kernel import Kernel
 from sgsym.exact.nd import KernelND
+from sgsym.io.render import render
 
 _FLOAT = FloatType(FLOAT64)
 

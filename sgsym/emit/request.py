@@ -6,15 +6,15 @@ from dataclasses import dataclass
 from fractions import Fraction
 from math import prod
 
-from sgsym.core.edges import EDGE_RULES, Alignment, align
 from sgsym.core.errors import ParameterError, shown
 from sgsym.core.grids import one_or_per_axis
 from sgsym.core.limits import MAX_EMITTED_DEGREE, MAX_EMITTED_WINDOW, MAX_NAME_LENGTH
 from sgsym.core.parameters import nonzero, one_of, rational, whole_number
-from sgsym.core.weights import weights_text
 from sgsym.emit.ends import EndFit, end_fit
 from sgsym.exact.kernel import Kernel, describe
 from sgsym.exact.nd import KernelND, describe_nd, flat_numerators
+from sgsym.fitting.edges import EDGE_RULES, Alignment, align
+from sgsym.fitting.weights import weights_text
 
 
 def checked_name(name: object, reserved: Collection[str] = ()) -> str:

@@ -7,14 +7,14 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import product
 
-from sgsym.core.basis import check_window_cost
 from sgsym.core.errors import ParameterError
 from sgsym.core.limits import MAX_TABLE_CELLS, MAX_TABLE_FILTERS, check_cost
 from sgsym.core.parameters import window_and_degree
-from sgsym.core.render import render
 from sgsym.core.rounding import decimal_text
-from sgsym.core.weights import WeightsLike, weights_text
 from sgsym.exact.kernel import Kernel, kernel
+from sgsym.fitting.basis import check_window_cost
+from sgsym.fitting.weights import WeightsLike, weights_text
+from sgsym.io.render import render
 
 NUMBER_STYLES = ("integers", "fractions", "decimals")
 NAMED_OFFSETS = ("first", "last", "all")

@@ -6,9 +6,9 @@ from fractions import Fraction
 from functools import lru_cache
 from math import lcm
 
-from sgsym.core.edges import align, source_index
-from sgsym.core.weights import over_common_denominator
 from sgsym.exact.kernel import Kernel, varied
+from sgsym.fitting.edges import align, source_index
+from sgsym.fitting.weights import over_common_denominator
 
 Sources = Sequence[int | None]
 

@@ -5,8 +5,8 @@ from fractions import Fraction
 from math import gcd
 from typing import Any
 
-from sgsym.core.basis import Basis
 from sgsym.core.limits import check_cost
+from sgsym.fitting.basis import Basis
 
 
 def gram_basis(m: Any, degree: int) -> Basis:

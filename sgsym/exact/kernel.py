@@ -5,15 +5,15 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from sgsym.core.basis import check_window_cost, lowest_terms, window_numerators
 from sgsym.core.errors import ParameterError, shown
 from sgsym.core.parameters import RationalLike, derivative_order, rational, window_and_degree
 from sgsym.core.rounding import json_number
-from sgsym.core.weights import WeightsLike, integer_weights, weights_text
 from sgsym.exact.convolution import convolve
 from sgsym.exact.display import latex_matrix, row_text
 from sgsym.exact.gram import gram_basis
 from sgsym.exact.places import weighted_numerators
+from sgsym.fitting.basis import check_window_cost, lowest_terms, window_numerators
+from sgsym.fitting.weights import WeightsLike, integer_weights, weights_text
 
 
 @dataclass(frozen=True, repr=False)

@@ -12,13 +12,13 @@ from itertools import product
 from math import prod
 from typing import Any
 
-from sgsym.core.basis import basis_factors, evaluate, lowest_terms
 from sgsym.core.grids import GridFit, grid_fit
 from sgsym.core.limits import check_cost
 from sgsym.core.parameters import RationalLike
 from sgsym.core.sequences import in_parts
 from sgsym.exact.display import grid_lines, latex_matrix
 from sgsym.exact.gram import gram_basis
+from sgsym.fitting.basis import basis_factors, evaluate, lowest_terms
 
 
 @dataclass(frozen=True, repr=False)

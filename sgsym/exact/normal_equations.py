@@ -7,8 +7,8 @@ from sympy.polys.matrices import DomainMatrix
 
 from sgsym.core.limits import MAX_MATRIX_DEGREE, MAX_WINDOW
 from sgsym.core.parameters import whole_number, window_and_degree
-from sgsym.core.weights import WeightsLike, integer_weights
 from sgsym.exact.gram import check_weighted_cost
+from sgsym.fitting.weights import WeightsLike, integer_weights
 
 
 def fit_matrix(window: int, degree: int, *, weights: WeightsLike = None) -> tuple[tuple[Fraction, ...], ...]:

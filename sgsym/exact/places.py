@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
-from sgsym.core.basis import evaluate, lowest_terms, weight_polynomial
 from sgsym.core.errors import ParameterError
 from sgsym.core.parameters import RationalLike, derivative_order, rational, sequence, window_and_degree
-from sgsym.core.weights import WeightsLike, integer_weights, over_common_denominator
 from sgsym.exact.gram import check_weighted_cost, weighted_basis
+from sgsym.fitting.basis import evaluate, lowest_terms, weight_polynomial
+from sgsym.fitting.weights import WeightsLike, integer_weights, over_common_denominator
 
 
 def weighted_numerators(

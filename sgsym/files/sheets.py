@@ -15,10 +15,10 @@ from typing import Any
 
 import numpy as np
 
-from sgsym.core.decoding import decode
 from sgsym.core.errors import InputError
 from sgsym.core.extras import import_extra
 from sgsym.core.numerals import plain_minus, without_grouping
+from sgsym.io.decoding import decode
 
 DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "blank": " "}
 MAX_FILE_BYTES = 2**30

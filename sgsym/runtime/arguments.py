@@ -8,7 +8,7 @@ import numpy as np
 from sgsym.core.errors import ParameterError, shown
 from sgsym.core.limits import MAX_PASSES
 from sgsym.core.parameters import nonzero, real_number, whole_number, window_and_degree
-from sgsym.core.weights import integer_weights
+from sgsym.fitting.weights import integer_weights
 from sgsym.runtime.coefficients import Fit
 from sgsym.runtime.containers import is_a
 

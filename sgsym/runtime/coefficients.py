@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sgsym.core.basis import Basis, check_window_cost, tabulate, weight_polynomial
 from sgsym.core.errors import ParameterError
+from sgsym.fitting.basis import Basis, check_window_cost, tabulate, weight_polynomial
 from sgsym.generated.closed_forms import GRAM
 from sgsym.generated.lookup import CENTRED
 

@@ -10,8 +10,8 @@ from math import isqrt, perm
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
-from sgsym.core.basis import tabulate
-from sgsym.core.edges import align
+from sgsym.fitting.basis import tabulate
+from sgsym.fitting.edges import align
 from sgsym.runtime.coefficients import Fit, Floats, basis_of, on_window, rounded
 
 _LARGEST_TABLE = 16384

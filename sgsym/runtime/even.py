@@ -5,7 +5,7 @@ from math import prod
 
 import numpy as np
 
-from sgsym.core.edges import source_index
+from sgsym.fitting.edges import source_index
 from sgsym.runtime.coefficients import Floats
 from sgsym.runtime.interior import CHUNK, Array, along, along_line, down_columns
 from sgsym.runtime.plan import Plan

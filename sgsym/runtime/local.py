@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from sgsym.core.edges import source_index
+from sgsym.fitting.edges import source_index
 from sgsym.runtime.coefficients import Floats
 from sgsym.runtime.interior import Array
 from sgsym.runtime.plan import Plan

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from sgsym.core.edges import EDGE_RULES, align
 from sgsym.core.errors import ParameterError
 from sgsym.core.grids import grid_fit, one_or_per_axis
 from sgsym.core.parameters import one_of, real_number, sequence
+from sgsym.fitting.edges import EDGE_RULES, align
 from sgsym.runtime.arguments import checked_cval, checked_gain, own_sample_offset
 from sgsym.runtime.arrays import numeric, result_dtype
 from sgsym.runtime.coefficients import Fit, Floats

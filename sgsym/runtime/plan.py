@@ -4,7 +4,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from sgsym.core.edges import align
+from sgsym.fitting.edges import align
 from sgsym.runtime.blocks import DirectBlocks, MomentBlocks, blocks_for, toeplitz
 from sgsym.runtime.coefficients import Fit, Floats, coefficients
 from sgsym.runtime.ends import SeriesEnds, TabulatedEnds, ends_for

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
 
-from sgsym.core.resources import shipped_folder
 from sgsym.exact.kernel import kernel
+from sgsym.io.resources import shipped_folder
 from sgsym.verify.compare import Stored
 from sgsym.verify.findings import Finding, judge
 from sgsym.verify.stored.grids import read_grids

@@ -10,7 +10,7 @@ import time
 import pytest
 
 from sgsym.cli.main import COMMANDS, GROUPS, build_parser
-from sgsym.core.atomic import write_files
+from sgsym.io.atomic import write_files
 
 SGSYM = [sys.executable, "-m", "sgsym"]
 

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 
 from sgsym.core.errors import ParameterError
 from sgsym.core.parameters import RationalLike, one_of, whole_number, whole_range
-from sgsym.core.render import render
 from sgsym.emit.c.integers import IntegerPlan, plan_integers
 from sgsym.emit.c.reals import RealPlan, plan_reals
 from sgsym.emit.c.self_test import integer_self_test, real_self_test
@@ -17,6 +16,7 @@ from sgsym.emit.c.words import WORD_TYPES, Interval
 from sgsym.emit.request import FilterRequest, checked_name, filter_request
 from sgsym.exact.kernel import Kernel
 from sgsym.exact.nd import KernelND
+from sgsym.io.render import render
 
 
 def _inputs(input_range: Sequence[int] | None, sample: IntegerType, request: FilterRequest) -> Interval:

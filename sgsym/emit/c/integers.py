@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from sgsym.core.basis import lowest_terms
 from sgsym.core.errors import ParameterError
 from sgsym.emit.c.blocks import BLOCK, Block, check_blocked, plan_block, plan_pairs
 from sgsym.emit.c.integer_ends import IntegerEnds, plan_ends
@@ -14,6 +13,7 @@ from sgsym.emit.c.targets import IntegerType, Target
 from sgsym.emit.c.words import WORD_TYPES, Interval, Operand, Sum, sum_range, weighted_sum
 from sgsym.emit.request import FilterRequest
 from sgsym.exact.kernel import Kernel
+from sgsym.fitting.basis import lowest_terms
 
 _LONGEST_UNROLLED = 25  # the planner spends no more flash than that on its own
 

@@ -1,10 +1,10 @@
 """Bare lookup tables in C."""
 
 from sgsym.core.errors import ParameterError
-from sgsym.core.render import render
 from sgsym.emit.c.targets import FLOAT_TYPES, INTEGER_TYPES, RESERVED_NAMES, narrowest_signed
 from sgsym.emit.lookup import LookupRequest
 from sgsym.emit.request import checked_name
+from sgsym.io.render import render
 
 
 def emit_c_lookup(request: LookupRequest, type_name: str) -> dict[str, str]:

@@ -5,8 +5,8 @@ from functools import partial
 from typing import Any
 
 from sgsym.core.parameters import RationalLike, one_of
-from sgsym.core.weights import WeightsLike
 from sgsym.exact.kernel import kernel
+from sgsym.fitting.weights import WeightsLike
 from sgsym.verify.running.check import check
 from sgsym.verify.running.contract import contract
 from sgsym.verify.running.python_calls import SIGNATURES, call, check_signature

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from sgsym.core.errors import InputError
-from sgsym.core.render import render
+from sgsym.io.render import render
 from sgsym.verify.running.c_functions import Function
 from sgsym.verify.running.contract import TYPES, Array, Contract, SubjectFailure
 from sgsym.verify.running.probes import signal_length

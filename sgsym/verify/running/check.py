@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from sgsym.core.edges import EDGE_RULES, align
 from sgsym.core.rounding import json_number, nearest_float
 from sgsym.exact.apply import apply_exactly, stencils
 from sgsym.exact.kernel import Kernel, json_parameters, varied
+from sgsym.fitting.edges import EDGE_RULES, align
 from sgsym.verify.running.contract import TYPES, Array, Contract, SubjectFailure
 from sgsym.verify.running.diagnosis import ends_detail, interior_cause
 from sgsym.verify.running.probes import probes, rest_and_impulse, signal_length

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sgsym.core.edges import EDGE_RULES
 from sgsym.core.errors import ParameterError
 from sgsym.core.limits import MAX_VERIFIED_WINDOW
 from sgsym.core.parameters import RationalLike, nonzero, one_of, real_number, whole_number, whole_range
 from sgsym.exact.kernel import Kernel
+from sgsym.fitting.edges import EDGE_RULES
 
 Array = NDArray[Any]
 TYPES = {"double": "float64", "float": "float32", "int16": "int16", "uint16": "uint16", "int32": "int32"}

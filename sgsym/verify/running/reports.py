@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from sgsym.core.figures import literal_label, new_figure
+from sgsym.io.figures import literal_label, new_figure
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

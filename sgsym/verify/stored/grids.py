@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import zip_longest
 
 from sgsym.core.numerals import read_rational, without_grouping
-from sgsym.core.weights import WeightsLike
+from sgsym.fitting.weights import WeightsLike
 from sgsym.verify.cells import Cell, blank, make_cell
 from sgsym.verify.stored.rows import Context, Row, Stated, columns, is_index, label_of
 

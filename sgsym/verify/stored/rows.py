@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 
-from sgsym.core.weights import WeightsLike
+from sgsym.fitting.weights import WeightsLike
 from sgsym.verify.cells import Cell
 
 MAX_FOUND_WINDOW = 2001

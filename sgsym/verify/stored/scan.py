@@ -9,12 +9,12 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from sgsym.core.decoding import decode
 from sgsym.core.errors import InputError, ParameterError
 from sgsym.core.numerals import plain_minus
 from sgsym.core.parameters import RationalLike, nonzero, one_of, rational, whole_number
-from sgsym.core.weights import WeightsLike
 from sgsym.exact.kernel import kernel
+from sgsym.fitting.weights import WeightsLike
+from sgsym.io.decoding import decode
 from sgsym.verify.compare import Stored
 from sgsym.verify.stored.grids import read_grids
 from sgsym.verify.stored.identify import Search, identify

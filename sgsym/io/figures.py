@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from sgsym.core.atomic import atomic_file
 from sgsym.core.errors import ParameterError
 from sgsym.core.extras import import_extra
+from sgsym.io.atomic import atomic_file
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from sgsym.analysis.extrema import Summit, locate, significance, summits
+from sgsym.analysis.influence import checked_lines, checked_noise, influence, noise_levels
 from sgsym.core.errors import InputError, ParameterError
 from sgsym.core.parameters import nonzero, one_of, real_number, whole_number, window_and_degree
 from sgsym.runtime.coefficients import Floats
-from sgsym.runtime.extrema import Summit, locate, significance, summits
-from sgsym.runtime.influence import checked_lines, checked_noise, influence, noise_levels
 from sgsym.runtime.interior import Array
 from sgsym.runtime.positions import checked_positions
 

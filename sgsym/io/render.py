@@ -7,7 +7,7 @@ from pathlib import PurePath
 
 import jinja2
 
-from sgsym.core.resources import shipped_folder
+from sgsym.io.resources import shipped_folder
 
 # How a comment opens and closes, by the suffix of the file that a template makes.
 _COMMENTS = {

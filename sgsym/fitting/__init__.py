@@ -1,0 +1,1 @@
+"""The least-squares fit in integers, which the exact layer and the runtime share: basis, weights, edges."""

@@ -1,0 +1,1 @@
+"""Files, templates, pictures and the terminal."""
