@@ -84,7 +84,10 @@ def add_offset(parser: argparse.ArgumentParser) -> None:
 
 def add_weights(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--weights", type=weights, metavar="W", help=f"fit weights: 1,2,3,2,1 or one of {', '.join(TAPERS)}"
+        "--weights",
+        type=weights,
+        metavar="W",
+        help=f"fit weights: 1,2,3,2,1, one of {', '.join(TAPERS)}, or a power such as welch^5",
     )
 
 

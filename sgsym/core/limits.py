@@ -24,6 +24,7 @@ MAX_TABLE_CELLS = 2_000_000
 MAX_DECIMALS = 100
 # Python refuses to print an integer of more than 4,300 digits, which is 14,284 bits.
 MAX_NUMBER_BITS = 14_000
+MAX_TAPER_BITS = 10**9
 MAX_WORK = 10**10
 MAX_PRODUCT_BITS = 20_000_000
 

@@ -32,6 +32,17 @@ def read_rational(text: str) -> Fraction | None:
     return Fraction(match[1]) / divisor if divisor else None
 
 
+def last_place(text: str) -> Fraction:
+    """The unit of a plain decimal's last written digit: 1/100 for `-0.25`, and 100 for `1.2e3`."""
+    mantissa, _, exponent = text.lower().partition("e")
+    return Fraction(10) ** (int(exponent or 0) - len(mantissa.partition(".")[2]))
+
+
+def significant_digits(text: str) -> str:
+    """A plain decimal's digits from the first that is not zero."""
+    return text.lower().partition("e")[0].replace(".", "").lstrip("+-0")
+
+
 def without_grouping(text: str, decimal_mark: str) -> str | None:
     """A number written with `decimal_mark` ("." or ",") and perhaps thousands separators, in plain form.
 

@@ -27,6 +27,11 @@ def nearest_integer(value: Fraction) -> int:
     return -magnitude if value < 0 else magnitude
 
 
+def nearest_in_range(value: Fraction, low: int, high: int) -> int:
+    """The nearest integer, saturated."""
+    return min(max(nearest_integer(value), low), high)
+
+
 def ulp(value: Fraction, binary: BinaryFormat = FLOAT64) -> Fraction:
     """The spacing of the format's numbers at `value`."""
     exponent = binary.min_exponent

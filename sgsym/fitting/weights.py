@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Iterable
 from fractions import Fraction
-from math import gcd, lcm
+from math import gcd, lcm, log
 from typing import TypeAlias
 
 from sgsym.core.errors import ParameterError, shown
-from sgsym.core.limits import MAX_NUMBER_BITS
+from sgsym.core.limits import MAX_NUMBER_BITS, MAX_TAPER_BITS
 from sgsym.core.parameters import RationalLike, one_of, rational, sequence
 
 WeightsLike: TypeAlias = str | Iterable[RationalLike] | None
@@ -33,6 +33,25 @@ def over_common_denominator(name: str, values: Iterable[Fraction]) -> tuple[list
     return [value.numerator * (denominator // value.denominator) for value in values], denominator
 
 
+def _taper(text: str, window: int) -> list[int]:
+    """`welch`, or `welch^5` for its fifth power."""
+    name, raised, exponent = text.partition("^")
+    taper = TAPERS[one_of("weights", name, TAPERS)]
+    if raised and not (exponent.isascii() and exponent.isdigit() and len(exponent) < 10):
+        raise ParameterError(
+            "weights", f"weights: a taper's power is a whole number, as in welch^5, not {shown(exponent)}"
+        )
+    power = int(exponent) if raised else 1
+    bits = (taper(0, window + 1) - 1).bit_length() * power
+    if bits > MAX_NUMBER_BITS or bits * window > MAX_TAPER_BITS:
+        raise ParameterError(
+            "weights",
+            f"weights {text} would be {window:,} numbers of {bits:,} bits, and the limits are "
+            f"{MAX_NUMBER_BITS:,} bits each and {MAX_TAPER_BITS:,} in all; lower the power or the window",
+        )
+    return [taper(abs(u), window + 1) ** power for u in range(1 - window, window, 2)]
+
+
 def integer_weights(
     weights: object, window: int, read: Callable[[str, object], Fraction] = rational
 ) -> tuple[int, ...] | None:
@@ -40,8 +59,7 @@ def integer_weights(
     if weights is None:
         return None
     if isinstance(weights, str):
-        taper = TAPERS[one_of("weights", weights, TAPERS)]
-        integers = [taper(abs(u), window + 1) for u in range(1 - window, window, 2)]
+        integers = _taper(weights, window)
     else:
         given = sequence("weights", weights)
         if len(given) != window:
@@ -58,7 +76,12 @@ def integer_weights(
 
 def weights_text(weights: tuple[int, ...]) -> str:
     """The weights as `--weights` takes them: a taper's name where one fits."""
-    for name in TAPERS:
-        if integer_weights(name, len(weights)) == weights:
+    bases = {name: base for name in TAPERS if (base := integer_weights(name, len(weights)))}
+    for name, base in bases.items():
+        if base == weights:
             return name
+    for name, base in bases.items():
+        power = round(log(max(weights), max(base)))
+        if all(value**power == weight for value, weight in zip(base, weights, strict=True)):
+            return f"{name}^{power}"
     return ",".join(map(str, weights))
