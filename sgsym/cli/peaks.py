@@ -15,7 +15,7 @@ import numpy as np
 
 from sgsym.analysis.peaks import KINDS, find_peaks
 from sgsym.analysis.plots import peaks_figure
-from sgsym.cli import options, reading
+from sgsym.cli import choosing, options, reading
 from sgsym.cli.output import aligned, note, print_json
 from sgsym.files.series import Series
 from sgsym.io.figures import save_figure
@@ -29,7 +29,7 @@ sgsym peaks overlap.csv --kind bands --deriv 4 --window 31 --degree 5 --format j
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    reading.add_file_and_fit(parser)
+    choosing.add_file_and_fit(parser)
     parser.add_argument("--kind", choices=KINDS, default="maxima", help="(default: maxima)")
     parser.add_argument("--deriv", type=options.whole, metavar="D", help="for bands: 2 (the default) or 4")
     parser.add_argument(
@@ -60,7 +60,7 @@ def _position_text(peak: dict[str, Any], finest: float) -> list[str]:
 
 def run(arguments: argparse.Namespace) -> int:
     series = reading.series_from(arguments, arguments.plot)
-    window, degree = reading.window_for(arguments, series), arguments.degree
+    window, degree = choosing.fit_for(arguments, series)
     grid: dict[str, Any] = {"positions": series.positions, "delta": series.delta}
     chosen = {key: getattr(arguments, key) for key in ("kind", "deriv", "noise", "threshold")}
     reports = [find_peaks(line, window, degree, start=series.start, **chosen, **grid) for line in series.y]
