@@ -1,4 +1,6 @@
 import json
+import os
+import shutil
 from pathlib import Path
 from typing import NamedTuple
 
@@ -7,6 +9,15 @@ import pytest
 from sgsym.cli.main import main
 
 ROOT = Path(__file__).resolve().parent.parent
+
+
+def require(*tools):
+    """Skips a test that lacks a program. CI installs them all, and there a lack is a failure."""
+    for tool in tools:
+        if not shutil.which(tool):
+            (pytest.fail if os.environ.get("SGSYM_REQUIRE_TOOLS") else pytest.skip)(
+                f"{tool} is not installed"
+            )
 
 
 class Outcome(NamedTuple):

@@ -9,8 +9,7 @@ import shutil
 import pytest
 
 import sgsym
-from tests.conftest import ROOT
-from tests.emit.boards import require
+from tests.conftest import ROOT, require
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 TEXTS = {page.name: page.read_text(encoding="utf-8") for page in PAGES}
