@@ -5,11 +5,9 @@ BIN := .venv/bin
 
 all: .venv/base
 	@$(BIN)/sgsym regenerate
-	@echo
-	@$(BIN)/sgsym table --degree 2 --windows 5:25
-	@echo
-	@$(BIN)/sgsym errata
-	@echo "All eleven tables, corrected, are in tables/sg1964.md. For the sgsym command: . $(BIN)/activate"
+	@$(BIN)/sgsym errata | grep 'columns are wrong'
+	@echo "Every misprint is in tables/ERRATA.md, and the corrected tables are in tables/sg1964.md."
+	@echo "For the sgsym command: . $(BIN)/activate"
 
 test: .venv/test
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4
