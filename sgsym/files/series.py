@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from sgsym.core.errors import InputError, ParameterError, shown
 from sgsym.core.parameters import one_of, real_number, whole_number
+from sgsym.files.cells import Cells
 from sgsym.files.columns import as_rows, choose_columns, holds_spectra_in_rows
 from sgsym.files.dates import compact_layout, looks_like_a_date, read_dates
 from sgsym.files.layout import Table, find_table
@@ -47,6 +48,9 @@ class Series:
     time_unit: str | None = None
     notes: list[str] = field(default_factory=list)
     _written: "Written" = field(default_factory=lambda: Written(), repr=False)
+    breaks: list[int] = field(default_factory=list)
+    sigma: Floats | None = None
+    others: list["Series"] = field(default_factory=list)
 
     def moments(self, x: Floats) -> NDArray[np.datetime64]:
         """For dates, the times that values of x stand for."""
@@ -56,15 +60,26 @@ class Series:
 
 
 @dataclass
+class Label:
+    """A column beside spectra in rows, with a cell for each. It is `leading` if it stands before them."""
+
+    name: str
+    cells: list[str]
+    leading: bool
+
+
+@dataclass
 class Written:
     """How the file was written, so that the result can be written alike."""
 
-    x_cells: Sequence[str] | None = None
+    x_cells: Cells | None = None
     has_names: bool = False
     in_rows: bool = False
     delimiter: str | None = None
     mark: str = "."
     last_line: int = 0
+    labels: list[Label] = field(default_factory=list)
+    heads: list[str] | None = None
 
 
 def _check_order(
@@ -149,11 +164,7 @@ def _set_x(
 
 def _set_spacing(series: Series, spacing: str) -> None:
     cells, x = series._written.x_cells or [], series.x
-    texts = (
-        None
-        if series.time_unit
-        else [plain_text(cell, series._written.mark) or "" for cell in sampled(cells)]
-    )
+    texts = None if series.time_unit else [cell.replace(",", ".") for cell in sampled(cells)]
     grid = None if spacing == "uneven" else even_step(x, texts)
     unit = f" {series.time_unit}(s)" if series.time_unit else ""
     steps = np.abs(np.diff(x))
@@ -243,7 +254,12 @@ def read_series(
             "delta", f"delta comes from x, column {names[x_column]!r}; leave it out, or give --no-x"
         )
     else:
-        series.x_name, written.x_cells = names[x_column], table.columns[x_column]
+        series.x_name = names[x_column]
         _set_x(series, page.name, table.columns[x_column], lines(x_column), date_format, time_unit)
+        cells = [bare(cell) for cell in table.columns[x_column]]
+        written.x_cells = Cells(
+            [cells if series.time_unit else [(plain_text(c, mark) or "").replace(".", mark) for c in cells]]
+        )
+        written.heads = cells if rows else None
         _set_spacing(series, spacing)
     return series
