@@ -48,6 +48,7 @@ _HOMES = {
     "read_series": "files.series",
     "Series": "files.series",
     "find_peaks": "analysis.peaks",
+    "FillWarning": "core.errors",
 }
 
 __all__ = sorted(_HOMES)

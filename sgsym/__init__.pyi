@@ -6,6 +6,7 @@ from sgsym.analysis.peaks import find_peaks as find_peaks
 from sgsym.analysis.report import analyze as analyze
 from sgsym.analysis.response import frequency_response as frequency_response
 from sgsym.analysis.validation import cross_validate as cross_validate
+from sgsym.core.errors import FillWarning as FillWarning
 from sgsym.core.errors import InputError as InputError
 from sgsym.core.errors import MissingExtraError as MissingExtraError
 from sgsym.core.errors import ParameterError as ParameterError

@@ -26,6 +26,10 @@ class MissingExtraError(SgsymError, ImportError):
     """An optional dependency is not installed."""
 
 
+class FillWarning(RuntimeWarning):
+    """Some gaps were filled with values that are mostly amplified noise."""
+
+
 def shown(value: object) -> str:
     """A user's value, made fit for a one-line message."""
     if isinstance(value, int) and value.bit_length() > 128:
