@@ -14,7 +14,8 @@ RationalLike: TypeAlias = int | Fraction | Decimal | float | str
 
 
 def _exact_value(value: Any) -> Fraction | None:
-    if isinstance(value, bool):
+    # NumPy registers its durations as integers, though their count means nothing without its unit.
+    if isinstance(value, bool) or getattr(getattr(value, "dtype", None), "kind", None) in ("m", "M"):
         return None
     if isinstance(value, str):
         return read_rational(value)

@@ -11,14 +11,8 @@ from sgsym.core.parameters import RationalLike, one_of, rational, sequence
 
 WeightsLike: TypeAlias = str | Iterable[RationalLike] | None
 
-# Each takes |2i| and m + 1, and so reaches zero one sample outside the window.
-TAPERS: dict[str, Callable[[int, int], int]] = {
-    "uniform": lambda u, edge: 1,
-    "triangular": lambda u, edge: edge - u,
-    "welch": lambda u, edge: edge**2 - u**2,
-    "biweight": lambda u, edge: (edge**2 - u**2) ** 2,
-    "tricube": lambda u, edge: (edge**3 - u**3) ** 3,
-}
+# Each is (1 - z^a)^b for these (a, b), with z = 2|i| / (m + 1): it reaches zero one sample outside the window.
+TAPERS = {"uniform": (1, 0), "triangular": (1, 1), "welch": (2, 1), "biweight": (2, 2), "tricube": (3, 3)}
 
 
 def over_common_denominator(name: str, values: Iterable[Fraction]) -> tuple[list[int], int]:
@@ -33,23 +27,28 @@ def over_common_denominator(name: str, values: Iterable[Fraction]) -> tuple[list
     return [value.numerator * (denominator // value.denominator) for value in values], denominator
 
 
-def _taper(text: str, window: int) -> list[int]:
-    """`welch`, or `welch^5` for its fifth power."""
+def taper_shape(text: str) -> tuple[int, int]:
+    """The a and b of `welch`, or of `welch^5`, its fifth power."""
     name, raised, exponent = text.partition("^")
-    taper = TAPERS[one_of("weights", name, TAPERS)]
+    inner, outer = TAPERS[one_of("weights", name, TAPERS)]
     if raised and not (exponent.isascii() and exponent.isdigit() and len(exponent) < 10):
         raise ParameterError(
             "weights", f"weights: a taper's power is a whole number, as in welch^5, not {shown(exponent)}"
         )
-    power = int(exponent) if raised else 1
-    bits = (taper(0, window + 1) - 1).bit_length() * power
+    return inner, outer * int(exponent or 1)
+
+
+def _taper(text: str, window: int) -> list[int]:
+    inner, outer = taper_shape(text)
+    top = (window + 1) ** inner
+    bits = (top - 1).bit_length() * outer
     if bits > MAX_NUMBER_BITS or bits * window > MAX_TAPER_BITS:
         raise ParameterError(
             "weights",
             f"weights {text} would be {window:,} numbers of {bits:,} bits, and the limits are "
             f"{MAX_NUMBER_BITS:,} bits each and {MAX_TAPER_BITS:,} in all; lower the power or the window",
         )
-    return [taper(abs(u), window + 1) ** power for u in range(1 - window, window, 2)]
+    return [(top - abs(u) ** inner) ** outer for u in range(1 - window, window, 2)]
 
 
 def integer_weights(
