@@ -11,11 +11,12 @@ import numpy as np
 
 from sgsym.analysis.influence import standard_errors
 from sgsym.analysis.plots import filtered_figure
-from sgsym.cli import options, reading
+from sgsym.cli import choosing, options, reading
 from sgsym.cli.output import note
 from sgsym.core.errors import InputError, ParameterError
 from sgsym.core.parameters import derivative_order
-from sgsym.files.writing import FORMATS, result_bytes
+from sgsym.files.writing import FORMATS, write_results
+from sgsym.files.writing.arranging import Result
 from sgsym.io.atomic import atomic_file
 from sgsym.io.figures import save_figure
 from sgsym.runtime.savgol import savgol_filter
@@ -28,7 +29,7 @@ cat log.txt | sgsym filter - --window 21 --degree 2 --format csv
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    reading.add_file_and_fit(parser)
+    choosing.add_file_and_fit(parser)
     options.add_deriv(parser)
     options.add_offset(parser)
     options.add_weights(parser)
@@ -66,7 +67,7 @@ def run(arguments: argparse.Namespace) -> int:
             "passes", "standard errors are for one pass with --edges fit; leave the others out"
         )
     series = reading.series_from(arguments, output, arguments.plot)
-    window, degree = reading.window_for(arguments, series), arguments.degree
+    window, degree = choosing.fit_for(arguments, series)
     deriv = derivative_order(arguments.deriv, degree)
     if series.positions is not None and arguments.edges != "fit":
         raise ParameterError(
@@ -99,12 +100,7 @@ def run(arguments: argparse.Namespace) -> int:
         else None
     )
     order = deriv * arguments.passes
-    columns = []
-    for number, name in enumerate(series.names):
-        label = f"{name} (deriv {order})" if order else name
-        columns.append((label, results[number]))
-        if errors is not None:
-            columns.append((f"{label} (standard error)", errors[number]))
+    made = [Result(series, results, errors, order)]
     if gaps := np.isnan(series.y).sum():
         series.notes.append(
             f"{gaps} gap(s) in the data; {np.isnan(results).sum()} result(s) lack samples and stay blank"
@@ -117,14 +113,13 @@ def run(arguments: argparse.Namespace) -> int:
         "even": series.positions is None,
         "notes": series.notes,
     }
-    content = result_bytes(series, columns, output_format, about)
     reading.tell(series)
     if output:
         with atomic_file(output) as stream:
-            stream.write(content)
+            write_results(stream, made, output_format, about)
         note(f"wrote {output}")
     else:
-        sys.stdout.buffer.write(content)
+        write_results(sys.stdout.buffer, made, output_format, about)
     if arguments.plot:
         x = series.moments(series.x) if series.time_unit else series.x
         title = f"window {window}, degree {degree}"
