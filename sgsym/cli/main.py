@@ -3,7 +3,6 @@
 import argparse
 import gc
 import importlib
-import io
 import os
 import re
 import sys
@@ -13,6 +12,7 @@ from typing import Any, NoReturn
 from sgsym import __version__
 from sgsym.core.errors import SgsymError
 from sgsym.io.progress import showing_progress
+from sgsym.io.spelling import spell_what_streams_lack
 
 # "verify table" lives in sgsym.cli.verify_table, and so on. Each module has EXAMPLES, configure() and run(),
 # and its docstring is its description.
@@ -108,8 +108,7 @@ def _complain(message: str) -> int:
 def main(argv: Sequence[str] | None = None) -> int:
     words = sys.argv[1:] if argv is None else list(argv)
     gc.set_threshold(2_000_000)  # reading a large file makes millions of small objects, and frees few
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+    spell_what_streams_lack()
     try:
         try:
             arguments = build_parser(words).parse_args(_joined(words) or ["--help"])
