@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from sgsym.core.errors import InputError, ParameterError, shown
-from sgsym.runtime.even import filter_into
-from sgsym.runtime.interior import CHUNK, Array, along
-from sgsym.runtime.local import LocalFit
+from sgsym.runtime import passes
+from sgsym.runtime.onepass import one_pass
 from sgsym.runtime.plan import Plan
 from sgsym.runtime.positions import Positions
+from sgsym.runtime.shapes import Array, along
+from sgsym.runtime.shapes import result_dtype as result_dtype
 
 NAN_POLICIES = ("propagate", "omit", "raise")
 
@@ -44,55 +45,12 @@ def numeric(x: Any) -> Array:
     return array
 
 
-def result_dtype(dtype: np.dtype[Any]) -> np.dtype[Any]:
-    if dtype.kind == "c":
-        return np.dtype(np.complex64 if dtype.itemsize == 8 else np.complex128)
-    return np.dtype(np.float32 if dtype.char == "f" else np.float64)
-
-
-def _filter_locally(x: Array, out: Array, job: Job) -> None:
-    plan, omit = job.plan, job.nan_policy == "omit"
-    first = plan.before * (job.edges == "valid")
-
-    def lines_of(array: Array) -> Array:
-        return np.moveaxis(array, job.axis, -1).reshape(-1, array.shape[job.axis])
-
-    given = job.sample_weight
-    weights = None if given is None else given[None] if given.ndim == 1 else lines_of(given)
-    local = LocalFit(plan, lines_of(x), job.positions, weights, job.edges, job.cval.real)
-    results = lines_of(out)
-    each_its_own = weights is not None and len(weights) > 1
-    if not each_its_own and (weights is not None or job.positions is not None):
-        local.all_lines(results, first)
-    if omit or each_its_own:
-        # What came out NaN so far is just the outputs whose window touches a gap.
-        rows, columns = max(CHUNK * 8 // results.shape[1], 1), CHUNK * 8
-        for top in range(0, len(results), rows):
-            for left in range(0, results.shape[1], columns):
-                tile = results[top : top + rows, left : left + columns]
-                lines, outputs = np.nonzero(np.isnan(tile) | each_its_own)
-                tile[lines, outputs] = local.some(lines + top, outputs + left + first, omit)
-    if not np.may_share_memory(results, out):
-        view = np.moveaxis(out, job.axis, -1)
-        view[...] = results.reshape(view.shape)
-
-
 def _one_pass(x: Array, job: Job, dtype: np.dtype[Any]) -> Array:
-    shape = list(x.shape)
-    if job.edges == "valid":
-        shape[job.axis] = max(shape[job.axis] - job.plan.window + 1, 0)
-    out = np.empty(shape, dtype, order="F" if x.flags.f_contiguous else "C")
-    parts = [(x, out, job)]
-    if x.dtype.kind == "c":
-        x = np.where(np.isnan(x), complex(np.nan, np.nan), x) if job.nan_policy == "omit" else x
-        parts = [(x.real, out.real, job), (x.imag, out.imag, replace(job, cval=job.cval.imag))]
-    for source, target, part in parts if out.size else ():
-        even = job.positions is None and job.sample_weight is None
-        if even:
-            filter_into(source, target, job.plan, job.axis, job.edges, part.cval.real)
-        if not even or job.nan_policy == "omit":
-            _filter_locally(source, target, part)
-    return out
+    omit = "nan" if job.nan_policy == "omit" else None
+    places = job.positions and passes.Positions(*job.positions)
+    return one_pass(
+        x, passes.Pass(job.plan, job.axis, job.edges, job.cval, omit, places, job.sample_weight), dtype
+    )[0]
 
 
 def _trimmed(job: Job) -> Job:

@@ -2,19 +2,19 @@
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from itertools import islice, repeat
+from itertools import islice, pairwise, repeat
 from operator import mul, truediv
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from sgsym.core.errors import ParameterError
 from sgsym.fitting.basis import Basis, check_window_cost, tabulate, weight_polynomial
 from sgsym.generated.closed_forms import GRAM
 from sgsym.generated.lookup import CENTRED
+from sgsym.runtime.shapes import Floats as Floats
 
-Floats = NDArray[np.float64]
+_TAPER_TERMS = 16
 
 
 class Fit(NamedTuple):
@@ -75,3 +75,36 @@ def coefficients(fit: Fit) -> Floats:
         return rounded(numerators, fit.gain / denominator, fit.window)
     polynomial, denominator = weight_polynomial(basis_of(fit), fit.deriv, fit.offset)
     return on_window(polynomial, fit.gain / denominator, fit)
+
+
+def differences(values: Iterable[int]) -> list[int]:
+    """The first value and its forward differences, up to the last that is not zero."""
+    row, firsts = list(values), []
+    while any(row):
+        firsts.append(row[0])
+        row = [after - before for before, after in pairwise(row)]
+    return firsts
+
+
+def _taper_degree(weights: Sequence[int]) -> int | None:
+    """None unless the weights are a polynomial of modest degree, as Welch's taper and its powers are."""
+    if len(differences(weights[: _TAPER_TERMS + 1])) > _TAPER_TERMS:
+        return None
+    row = list(weights)
+    for degree in range(_TAPER_TERMS):
+        row = [after - before for before, after in pairwise(row)]
+        if not any(row):
+            return degree
+    return None
+
+
+def newton_series(fit: Fit) -> tuple[list[int], Fraction] | None:
+    """Whole D_k and a scale such that C_i = scale · Σ_k D_k binom(i, k); None if the C_i are no polynomial."""
+    taper_degree = 0 if fit.weights is None else _taper_degree(fit.weights)
+    if fit.is_zero or taper_degree is None:
+        return None
+    polynomial, denominator = weight_polynomial(basis_of(fit), fit.deriv, fit.offset)
+    values, denominator = tabulate(polynomial, denominator, 1 - fit.window, 2)
+    weighted = values if fit.weights is None else map(mul, values, fit.weights)
+    series = differences(islice(weighted, len(polynomial) + taper_degree))
+    return (series, fit.gain / denominator) if series else None

@@ -8,9 +8,11 @@ import numpy as np
 from numpy.lib.stride_tricks import as_strided
 from numpy.polynomial.chebyshev import chebvander
 
-from sgsym.runtime.coefficients import Floats
+from sgsym.runtime.coefficients import newton_series
+from sgsym.runtime.plan import Plan
+from sgsym.runtime.shapes import Floats
 
-_MOMENTS_FROM = 80
+_MOMENTS_FROM, _SAMPLES_A_TERM = 80, 24  # shorter windows measured faster with DirectBlocks
 _TILE_ROWS = 48
 _ASSEMBLED = 16384  # outputs at a time in the last step of the moment scheme
 
@@ -54,17 +56,11 @@ def _aligned(matrix: Floats) -> Floats:
 
 
 class DirectBlocks:
-    """For any coefficients; the cost grows with the window.
-
-    Outputs come in multiples of `block`, best in multiples of `tile`. If a sample is not finite, then neither is
-    the first output, or one of every `witness` counted back from the last.
-    """
+    """For any coefficients; the cost grows with the window. Outputs come in multiples of `block`."""
 
     def __init__(self, coefficients: Floats) -> None:
         self.block = block = 8 if len(coefficients) <= 20 else 16
         self.matrix = _aligned(toeplitz(coefficients, block))
-        self.tile = _TILE_ROWS * block * -(-len(self.matrix) // block)
-        self.witness = len(self.matrix) // block * block
 
     def run(self, samples: Floats, out: Floats) -> None:
         sliding_product(samples, self.block, self.matrix, out.reshape(-1, self.block))
@@ -82,7 +78,6 @@ class MomentBlocks:
         # This balances the ragged ends, 2 · block an output, against the moments, terms² · window / block².
         self.block = block = 8 * max(round((terms**2 * window) ** (1 / 3) / 8), 2, -(-terms // 4))
         self.inside = window // block - 1
-        self.tile, self.witness = block, self.inside * block
         self.basis = np.ascontiguousarray(np.linalg.qr(chebvander(np.linspace(-1, 1, block), terms - 1))[0])
         full = toeplitz(coefficients, block)
         self.coupling = np.concatenate(
@@ -114,8 +109,12 @@ class MomentBlocks:
             )
 
 
-def blocks_for(coefficients: Floats, terms: int | None) -> DirectBlocks | MomentBlocks:
-    """`terms` is None unless the coefficients are a polynomial."""
-    if terms is not None and len(coefficients) >= max(_MOMENTS_FROM, 24 * terms):
-        return MomentBlocks(coefficients, terms)
-    return DirectBlocks(coefficients)
+def moment_terms(plan: Plan) -> int | None:
+    """The number of terms of the coefficients' polynomial, if moments are the faster way to apply them."""
+    series = newton_series(plan.fit) if plan.window >= _MOMENTS_FROM else None
+    return len(series[0]) if series and plan.window >= _SAMPLES_A_TERM * len(series[0]) else None
+
+
+def blocks_for(plan: Plan) -> DirectBlocks | MomentBlocks:
+    terms = plan.part(moment_terms)
+    return MomentBlocks(plan.coefficients, terms) if terms else DirectBlocks(plan.coefficients)

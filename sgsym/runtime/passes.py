@@ -1,0 +1,61 @@
+"""The records that describe one pass over an array. Whoever makes one has checked it."""
+
+from math import inf
+from typing import NamedTuple
+
+from sgsym.runtime.plan import Plan
+from sgsym.runtime.shapes import Array
+
+
+class Positions(NamedTuple):
+    """`values` are int64, uint64 or float64, and `unit` of them make one unit of the derivative.
+
+    Within a window they rise or fall, and may repeat. Integers are subtracted exactly.
+    """
+
+    values: Array
+    unit: float
+
+
+class Windows(NamedTuple):
+    """Output j is fitted to samples start[j] … stop[j] - 1. Each array has the data's shape, or one line.
+
+    `taper` (a, b) is the weight (1 - |u|^a)^b. With `reach`, u is a sample's distance from the output's own
+    over it. Without, a window of the plan's length has the plan's weights, and in one of n other samples u
+    would be ±1 one sample outside.
+    """
+
+    start: Array
+    stop: Array
+    taper: tuple[int, int] | None = None
+    reach: float | None = None
+
+
+class Pass(NamedTuple):
+    """`edges` is an edge rule or "valid". `omit` says what is a gap: None, "nan" or "nonfinite".
+
+    `sample_weight` is float64, and has the data's shape or one line. A fill is an output whose own sample is a
+    gap or has no weight; those whose noise gain exceeds `gain_limit` are counted.
+    """
+
+    plan: Plan
+    axis: int
+    edges: str = "fit"
+    cval: complex = 0.0
+    omit: str | None = None
+    positions: Positions | None = None
+    sample_weight: Array | None = None
+    windows: Windows | None = None
+    gain_limit: float = inf
+    workers: int = 1
+
+    @property
+    def first_sample(self) -> int:
+        """The sample that output 0 belongs to."""
+        return self.plan.before if self.edges == "valid" else 0
+
+    @property
+    def shift(self) -> float:
+        """How many samples beyond its own an output is evaluated."""
+        by_distance = self.positions is not None or (self.windows and self.windows.reach is not None)
+        return 0.0 if by_distance else float(self.plan.shift)

@@ -1,0 +1,83 @@
+"""The true polynomial fit in several dimensions, as a short sum of passes along one axis each.
+
+With T_k the filter of the k-th orthogonal polynomial alone and F_p the whole filter of degree p, a fit of
+total degree p in two dimensions is Σ_k T_k ⊗ F_(p-k). That holds at the edges too.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from sgsym.fitting.edges import align
+from sgsym.runtime.coefficients import Fit
+from sgsym.runtime.engines.even import extended
+from sgsym.runtime.onepass import one_pass
+from sgsym.runtime.passes import Pass
+from sgsym.runtime.plan import Plan, plan_for
+from sgsym.runtime.shapes import Array, Floats, along, result_dtype, spans
+from sgsym.runtime.workers import in_threads, shares
+
+_SLAB = 200_000  # samples at a time
+Axes = Sequence[tuple[int, Fit]]
+
+
+def _sum_of_passes(x: Array, axes: Axes, degree_left: int) -> Floats:
+    (axis, fit), *rest = axes
+    highest = min(fit.degree, degree_left - sum(other.deriv for _, other in rest))
+    # The low orders leave the other axes all the degree they can use, and share one pass.
+    shared = max(min(highest, degree_left - sum(other.degree for _, other in rest)), fit.deriv)
+
+    def term(part: Array, order: int, plan: Plan) -> Floats:
+        source = _sum_of_passes(part, rest, degree_left - order) if rest else part
+        return one_pass(source, Pass(plan, axis), np.dtype(np.float64))[0]
+
+    total = term(x, shared, plan_for(fit._replace(degree=shared)))
+    for order in range(shared + 1, highest + 1):
+        plan = plan_for(fit._replace(degree=order, lowest=order))
+        if (plan.moderate if plan.exponent else plan).coefficients.any() or x.shape[axis] <= 2 * fit.window:
+            total += term(x, order, plan)
+        else:
+            # Every other polynomial vanishes at the centre, and counts only in the end windows.
+            for end in (slice(fit.window), slice(-fit.window, None)):
+                index = along(axis, end)
+                total[index] += _one_end(term(x[index], order, plan), plan, axis, end)
+    return total
+
+
+def _one_end(term: Floats, plan: Plan, axis: int, end: slice) -> Floats:
+    """A lone window's outputs without those of its other end."""
+    term[along(axis, slice(plan.before, None) if end.start is None else slice(plan.before))] = 0
+    return term
+
+
+def _filter_slab(x: Array, rows: slice, axes: Axes, degree: int, edges: str, cval: float) -> Floats:
+    windows, slab, crop = dict(axes), x, []
+    for axis, (low, high) in enumerate([(rows.start, rows.stop), *((0, size) for size in x.shape[1:])]):
+        before, after, _ = align(windows[axis].window, windows[axis].offset) if axis in windows else (0, 0, 0)
+        first, last = low - before, high + after
+        if edges == "fit":
+            size, window = x.shape[axis], before + after + 1
+            first, last = max(min(first, size - window), 0), min(max(last, window), size)
+        slab = extended(slab, axis, first, last, edges, cval)
+        crop.append(slice(low - first, high - first))
+    return _sum_of_passes(slab, axes, degree)[tuple(crop)]
+
+
+def grid_pass(x: Array, axes: Axes, degree: int, edges: str, cval: complex, workers: int = 1) -> Array:
+    """Works in slabs along the array's first axis, so that the intermediate passes stay small."""
+    out = np.empty(x.shape, result_dtype(x.dtype))
+    if not out.size:
+        return out
+    parts = [(x.real, out.real, cval.real)]
+    if out.dtype.kind == "c":
+        parts.append((x.imag, out.imag, cval.imag))
+    step = max(_SLAB * len(x) // x.size, *(4 * fit.window if axis == 0 else 1 for axis, fit in axes))
+
+    def run(share: slice) -> None:
+        with np.errstate(all="ignore"):
+            for source, target, constant in parts:
+                for rows in spans(share.start, share.stop, step):
+                    target[rows] = _filter_slab(source, rows, axes, degree, edges, constant)
+
+    in_threads(run, shares(len(x), x.size, workers))
+    return out
