@@ -1,22 +1,34 @@
 """Checks the arguments that the runtime's functions share."""
 
+import os
+import sys
 from fractions import Fraction
 from typing import Any
-
-import numpy as np
 
 from sgsym.core.errors import ParameterError, shown
 from sgsym.core.limits import MAX_PASSES
 from sgsym.core.parameters import nonzero, real_number, whole_number, window_and_degree
 from sgsym.fitting.weights import integer_weights
 from sgsym.runtime.coefficients import Fit
-from sgsym.runtime.containers import is_a
+from sgsym.runtime.times import MONTHS, Amount, length_of
+
+# What each nan_policy leaves out of the fits, in the engine's words.
+OMITTED = {"propagate": None, "omit": "nan", "omit_nonfinite": "nonfinite", "raise": None}
+
+
+def checked_step(delta: Any) -> Amount:
+    """The distance between two samples; a timedelta in seconds."""
+    step = length_of("delta", delta)
+    if step.scale == MONTHS:
+        raise ParameterError(
+            "delta", "delta cannot be in months or years, whose length varies; give positions"
+        )
+    nonzero("delta", step.value)
+    return step
 
 
 def checked_gain(delta: Any, deriv: int) -> Fraction:
-    if deriv == 0:
-        return Fraction(1)
-    return nonzero("delta", real_number("delta", delta)) ** -deriv
+    return checked_step(delta).value ** -deriv if deriv else Fraction(1)
 
 
 def own_sample_offset(offset: Fraction, window: int) -> Fraction:
@@ -39,27 +51,34 @@ def checked_passes(passes: Any) -> int:
     return whole_number("passes", passes, least=1, most=MAX_PASSES)
 
 
-def checked_cval(cval: Any, is_complex: bool) -> complex:
+def checked_cval(cval: Any) -> complex:
     try:
-        value = complex(cval)
+        return complex(cval)
     except (TypeError, ValueError, OverflowError):
         raise ParameterError("cval", f"cval must be a number, not {shown(cval)}") from None
-    if value.imag and not is_complex:
+
+
+def check_cval_suits(cval: complex, samples: Any) -> None:
+    if cval.imag and samples.dtype.kind != "c":
         raise ParameterError("cval", "cval must be real, as x is")
-    return value
 
 
-def checked_sample_weight(sample_weight: Any, shape: tuple[int, ...], axis: int) -> Any:
-    lazy = is_a(sample_weight, "dask.array", "Array")
-    try:
-        weights = sample_weight if lazy else np.asarray(sample_weight, dtype=np.float64)
-    except (TypeError, ValueError):
-        raise ParameterError("sample_weight", "sample_weight must be an array of numbers") from None
-    if weights.shape not in (shape, (shape[axis],)):
+def checked_workers(workers: Any) -> int:
+    """As in scipy.fft: None is one, and a negative number counts back from all the processors."""
+    if workers is None:
+        return 1
+    processors = os.cpu_count() or 1
+    count = whole_number("workers", workers, least=-processors, most=sys.maxsize)
+    if count == 0:
+        raise ParameterError("workers", "workers must not be 0; -1 stands for all processors")
+    return count if count > 0 else processors + 1 + count
+
+
+def checked_length(name: str, value: Any, *, zero: bool = False) -> Amount:
+    """A positive number or duration."""
+    length = length_of(name, value)
+    if length.value < 0 or not (length.value or zero):
         raise ParameterError(
-            "sample_weight",
-            f"sample_weight must have the shape {(shape[axis],)} or that of x, not {weights.shape}",
+            name, f"{name} must be {'at least 0' if zero else 'positive'}, not {shown(value)}"
         )
-    if not ((weights >= 0) & (weights < np.inf)).all():
-        raise ParameterError("sample_weight", "sample_weight must be finite and not negative")
-    return weights
+    return length

@@ -1,68 +1,94 @@
-"""Filters a Dask array lazily: each chunk with a margin from its neighbours, which is then cut off."""
+"""The pipeline for a Dask array: each chunk is a signal of its own, with a margin wide enough for every stage."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from sgsym.core.errors import ParameterError
-from sgsym.runtime.arrays import Job, filter_array, numeric, result_dtype
-from sgsym.runtime.interior import Array, along
-from sgsym.runtime.positions import Positions
+from sgsym.runtime.angles import folded, is_signed
+from sgsym.runtime.containers import numeric
+from sgsym.runtime.fills import warn_of_fills
+from sgsym.runtime.gaps import refuse_gaps, spread
+from sgsym.runtime.options import Options
+from sgsym.runtime.overlap import Chunk, with_overlap
+from sgsym.runtime.pieces import neighbours
+from sgsym.runtime.pipeline import run
+from sgsym.runtime.shapes import Array, along
+from sgsym.runtime.signals import Signal, checked_weights
 
 
-def with_overlap(
-    function: Callable[..., Array], arrays: Sequence[Any], margins: Mapping[int, int], wrap: bool
-) -> Any:
-    """`function` applies the edge rule to each chunk: rightly at a true end, and elsewhere in the margin."""
-    import dask.array as da
+def _most_within(signal: Signal, distance: float) -> int:
+    if signal.positions is None:
+        return int(distance)
+    low, high = neighbours(signal, distance)
+    return int((high - low).max(initial=0))
 
-    x = arrays[0]
-    if any(np.isnan(size) for size in x.shape):
-        raise ParameterError("x", "x has chunks of unknown size; call x.compute_chunk_sizes() first")
-    chunks = list(x.chunks)
-    for axis, margin in margins.items():
-        length = x.shape[axis]
-        chunks[axis] = (
-            (length,) if length <= 2 * margin else da.overlap.ensure_minimum_chunksize(margin, chunks[axis])
-        )
-    depth = {axis: margins.get(axis, 0) * (len(chunks[axis]) > 1) for axis in range(x.ndim)}
-    dtype = result_dtype(x.dtype)
-    result = da.map_overlap(
-        function,
-        *(da.broadcast_to(da.asarray(array), x.shape).rechunk(tuple(chunks)) for array in arrays),
-        depth=[depth] * len(arrays),
-        boundary=["periodic" if wrap else "none"] * len(arrays),
-        dtype=dtype,
-        meta=np.empty((0,) * x.ndim, dtype),
+
+def _margin(signal: Signal, options: Options) -> int:
+    """How far away a sample can be, and still change an output."""
+    cut = signal.starts is not None or signal.max_gap is not None
+    # A robust fit takes its scale from the whole line, and "wrap" joins the two ends of a piece.
+    if options.robust or (cut and options.edges == "wrap"):
+        return int(signal.samples.shape[signal.axis])
+    window = options.plan.window if signal.reach is None else _most_within(signal, signal.reach)
+    return options.passes * window + (
+        0 if signal.max_gap is None else _most_within(signal, signal.max_gap) + 1
     )
-    return result.rechunk(x.chunks)
 
 
-def _filter_chunk(x: Any, *extras: Array, job: Job, unit: float | None) -> Array:
-    rest = list(extras)
-    if unit is not None:
-        line = np.moveaxis(rest.pop(0), job.axis, -1)
-        job = replace(job, positions=Positions(line[(0,) * (line.ndim - 1)], unit))
-    return filter_array(numeric(x), replace(job, sample_weight=rest[0] if rest else None))
+def _filter_chunk(
+    chunk: Chunk, block: Any, *extras: Any, names: list[str], bare: Signal, options: Options, kept: range
+) -> Array:
+    """`bare` lacks the arrays, which come in blocks under `names`."""
+    blocks, samples, axis = dict(zip(names, extras, strict=True)), numeric(block), bare.axis
+    signal = bare._replace(samples=samples)
+    if bare.positions is not None:
+        signal = signal._replace(positions=bare.positions._replace(values=blocks["positions"].ravel()))
+    if "starts" in blocks:
+        signal = signal._replace(starts=blocks["starts"].ravel())
+    if "sample_weight" in blocks:
+        weights = checked_weights(blocks["sample_weight"])
+        signal = signal._replace(sample_weight=weights if weights.shape == samples.shape else weights.ravel())
+    if options.nan_policy == "raise":
+        refuse_gaps(samples[chunk.core], chunk.origin)
+    outcome = run(signal, options._replace(nan_policy="propagate"))
+    if outcome.unreliable is not None:
+        shown = slice(max(kept.start - chunk.origin[axis], 0), max(kept.stop - chunk.origin[axis], 0))
+        if count := int(outcome.unreliable[chunk.core][along(axis, shown)].sum()):
+            warn_of_fills(count, stacklevel=1)
+    return outcome.values[chunk.core]
 
 
-def filter_chunked(x: Any, job: Job) -> Any:
-    plan, axis = job.plan, job.axis
-    valid = job.edges == "valid"
-    before, after = job.passes * plan.before, job.passes * plan.after
-    if valid and x.shape[axis] <= before + after:
-        return x[along(axis, slice(0, 0))].astype(result_dtype(x.dtype))
-    shape = [-1 if number == axis else 1 for number in range(x.ndim)]
-    extras = [job.positions.values] if job.positions else []
-    extras += [] if job.sample_weight is None else [job.sample_weight]
-    bare = replace(job, edges="fit" if valid else job.edges, positions=None, sample_weight=None)
+def filter_chunked(signal: Signal, options: Options) -> Any:
+    x, axis, positions, plan = signal.samples, signal.axis, signal.positions, options.plan
+    valid = options.passes * (options.edges == "valid")
+    kept = range(valid * plan.before, x.shape[axis] - valid * plan.after)
+    if not kept:
+        return with_overlap(numeric, [x[along(axis, slice(0, 0))]], {}, False)
+    extras = {
+        "positions": positions and positions.values,
+        "starts": signal.starts,
+        "sample_weight": signal.sample_weight,
+    }
+    given = {name: spread(array, x.ndim, axis) for name, array in extras.items() if array is not None}
+    uncropped = options.with_job(edges="fit") if valid else options
+    bare = Signal(
+        None,
+        axis,
+        positions and positions._replace(values=np.empty(0)),
+        None,
+        None,
+        signal.max_gap,
+        signal.reach,
+    )
     result = with_overlap(
-        partial(_filter_chunk, job=bare, unit=job.positions.unit if job.positions else None),
-        [x, *(extra.reshape(shape) if extra.ndim == 1 else extra for extra in extras)],
-        {axis: job.passes * plan.window},
-        wrap=job.edges == "wrap",
+        partial(_filter_chunk, names=list(given), bare=bare, options=uncropped, kept=kept),
+        [x, *given.values()],
+        {axis: _margin(signal, options)},
+        wrap=options.edges == "wrap",
     )
-    return result[along(axis, slice(before, x.shape[axis] - after))] if valid else result
+    if options.period and not plan.fit.deriv and x.size:
+        # All chunks must write their angles alike.
+        signed = is_signed(x, axis, signal.sample_weight)
+        result = result.map_blocks(folded, options.period, signed, result.dtype, meta=result)
+    return result[along(axis, slice(kept.start, kept.stop))]

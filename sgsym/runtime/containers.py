@@ -1,18 +1,18 @@
 """Takes the numbers out of pandas, xarray and masked arrays, and puts results back under the same labels.
 
-None of these libraries is imported: whoever has such an object has loaded its library already.
+None of these libraries is imported: whoever has such an object has loaded its library already. A container is
+told by its type, since a DataFrame has an attribute for every column.
 """
 
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
+from numbers import Complex, Real
 from typing import Any
 
 import numpy as np
 
 from sgsym.core.errors import ParameterError, shown
-from sgsym.core.parameters import whole_number
-
-Rewrap = Callable[[Any, Mapping[int, slice]], Any]
+from sgsym.runtime.shapes import Array
 
 
 def is_a(x: Any, module: str, *classes: str) -> bool:
@@ -21,54 +21,99 @@ def is_a(x: Any, module: str, *classes: str) -> bool:
     )
 
 
-def axis_number(x: Any, axis: Any, dimensions: int) -> int:
-    """`axis` may also be the name of an xarray dimension, or "index" or "columns" for pandas."""
-    if isinstance(axis, str):
-        names = (
-            ("index", "columns")[:dimensions]
-            if is_a(x, "pandas", "Series", "DataFrame")
-            else getattr(x, "dims", ())
+def is_lazy(x: Any) -> bool:
+    return is_a(x, "dask.array", "Array")
+
+
+def is_pandas(x: Any) -> bool:
+    return is_a(x, "pandas", "Series", "DataFrame")
+
+
+def is_masked(x: Any) -> bool:
+    return is_a(x, "numpy.ma", "MaskedArray") or is_a(x, "astropy.utils.masked", "Masked")
+
+
+def holds_a_mask(x: Any) -> bool:
+    """NumPy drops the masks of a list's entries without a word."""
+    if not isinstance(x, list | tuple):
+        return is_masked(x)
+    # One entry of each plain type will do, which keeps a long list of floats quick.
+    kinds = dict(zip(map(type, x), x, strict=True))
+    return any(map(holds_a_mask, x if list in kinds or tuple in kinds else kinds.values()))
+
+
+def _from_objects(array: Array, masked: float) -> Array:
+    kinds = set(map(type, array.flat))
+    if kinds & {np.datetime64, np.timedelta64}:
+        raise TypeError("it holds times")
+    if "pandas" in sys.modules and (missing := type(sys.modules["pandas"].NA)) in kinds:
+        array = np.where(
+            np.reshape([type(entry) is missing for entry in array.flat], array.shape), masked, array
         )
-        if axis not in names:
-            raise ParameterError(
-                "axis", f"axis {shown(axis)} is not among the named axes of x, {tuple(names)}"
-            )
-        return list(names).index(axis)
-    return whole_number("axis", axis, least=-dimensions, most=dimensions - 1) % dimensions
+    imaginary = any(issubclass(kind, Complex) and not issubclass(kind, Real) for kind in kinds)
+    return array.astype(complex if imaginary else float)
 
 
-def _pandas_values(x: Any) -> Any:
-    dtypes = list(x.dtypes) if x.ndim == 2 else [x.dtype]
-    if all(isinstance(dtype, np.dtype) for dtype in dtypes):
-        return x.to_numpy()
+def _from_pandas(x: Any, masked: float) -> Array:
+    if all(isinstance(dtype, np.dtype) for dtype in (x.dtypes if x.ndim == 2 else [x.dtype])):
+        return _as_array(x.to_numpy(), masked)
+    if x.ndim == 2:
+        return np.array([_from_pandas(column, masked) for _, column in x.items()]).T
+    return _as_array(x.to_numpy(float if x.dtype.kind in "biuf" else object, na_value=masked), masked)
+
+
+def _as_array(x: Any, masked: float) -> Array:
+    if is_pandas(x):
+        return _from_pandas(x, masked)
+    if is_masked(x):
+        return np.where(x.mask, masked, _as_array(np.asarray(x), masked))
+    if holds_a_mask(x):
+        return np.array([_as_array(entry, masked) for entry in x])
+    array = np.asarray(x)
+    if array.dtype == object:
+        return _from_objects(array, masked)
+    if array.dtype.kind not in "biufc":
+        raise TypeError(f"it holds {array.dtype}")
+    return array
+
+
+def unwrap(x: Any, name: str = "x", masked: float = np.nan) -> Any:
+    """The numbers in `x` as a NumPy array, with `masked` for a masked entry; but a Dask array stays one."""
+    if type(x) is np.ndarray and x.dtype.kind in "biufc" and x.ndim:
+        return x
+    bare = x.data if is_a(x, "xarray", "DataArray") else x
     try:
-        return x.to_numpy(dtype=float, na_value=np.nan)
-    except (TypeError, ValueError) as error:
-        raise ParameterError("x", f"x must hold only numbers: {shown(error)}") from None
+        array = bare if is_lazy(bare) and bare.dtype.kind in "biufcO" else _as_array(bare, masked)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise ParameterError(name, f"{name} must be an array of numbers: {shown(error)}") from None
+    if array.ndim == 0:
+        raise ParameterError(name, f"{name} must be an array of numbers, not a single value")
+    if np.isnan(array.size):
+        raise ParameterError(
+            name, f"{name} has chunks of unknown size; call {name}.compute_chunk_sizes() first"
+        )
+    return array
 
 
-def unwrap(x: Any) -> tuple[Any, Rewrap]:
-    """The bare array, and a function that labels a result, given the samples kept along each shortened axis."""
-    if is_a(x, "pandas", "Series", "DataFrame"):
+def numeric(x: Any, name: str = "x", masked: float = np.nan) -> Array:
+    """Like `unwrap`, but computes a Dask array."""
+    bare = unwrap(x, name, masked)
+    array: Array = unwrap(bare.compute(), name, masked) if is_lazy(bare) else bare
+    return array
 
-        def relabel(values: Any, kept: Mapping[int, slice]) -> Any:
-            labels = [axis[kept.get(number, slice(None))] for number, axis in enumerate(x.axes)]
-            result = x._constructor(values, *labels, copy=False)
-            result.attrs.update(x.attrs)
-            return result.rename(x.name) if x.ndim == 1 else result
 
-        return _pandas_values(x), relabel
+def rewrap(x: Any, values: Any, kept: Mapping[int, slice]) -> Any:
+    """`values` in the container of `x`. `kept` gives the samples that remain of each shortened axis."""
+    if is_pandas(x):
+        labels = [axis[kept.get(number, slice(None))] for number, axis in enumerate(x.axes)]
+        result = x._constructor(values, *labels, copy=False)
+        result.attrs.update(x.attrs)
+        return result.rename(x.name) if x.ndim == 1 else result
     if is_a(x, "xarray", "DataArray"):
-
-        def recoordinate(values: Any, kept: Mapping[int, slice]) -> Any:
-            result = x.isel({x.dims[number]: part for number, part in kept.items()}).copy(
-                deep=False, data=values
-            )
-            # How the input was packed on disk, into int16 say, would spoil the result.
-            result.encoding = {}
-            return result
-
-        return x.data, recoordinate
+        result = x.isel({x.dims[number]: part for number, part in kept.items()}).copy(deep=False, data=values)
+        # How the input was packed on disk, into int16 say, would spoil the result.
+        result.encoding = {}
+        return result
     if is_a(x, "numpy.ma", "MaskedArray"):
-        return x, lambda values, _: np.ma.masked_array(values, np.isnan(values))
-    return x, lambda values, _: values
+        return np.ma.masked_array(values, np.isnan(values))
+    return values

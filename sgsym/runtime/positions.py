@@ -1,73 +1,153 @@
 """Where samples lie: numbers or times, checked, in a form whose differences lose nothing."""
 
-from datetime import timedelta
+from fractions import Fraction
+from math import inf, lcm
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from sgsym.core.errors import ParameterError, shown
-from sgsym.runtime.interior import Array
+from sgsym.runtime.containers import holds_a_mask, is_a, is_lazy, is_masked
+from sgsym.runtime.passes import Positions
+from sgsym.runtime.shapes import Array
+from sgsym.runtime.times import DURATIONS, MONTHS, NUMBERS, ZONED, Amount, amount_of, length_of, ticks_of
 
 
-class Positions(NamedTuple):
-    """`values` are int64 or float64, and `unit` of them make one unit of the derivative."""
+class Ruler(NamedTuple):
+    """Entry j lies at origin + values[j] · tick. `blur` is how far rounding may have moved two values apart."""
 
     values: Array
-    unit: float
+    scale: str
+    tick: Fraction = Fraction(1)
+    origin: Fraction = Fraction(0)
+    blur: float = 0.0
+
+    def ticks_in(self, name: str, length: Amount) -> Fraction:
+        """How many ticks make a duration, or a plain number if the positions are plain numbers."""
+        if length.scale != (self.scale if self.scale in (NUMBERS, MONTHS) else DURATIONS):
+            raise ParameterError(name, f"{name} is in {length.scale}, but the positions are {self.scale}")
+        return length.value / self.tick
+
+    def unit(self, delta: Any) -> Fraction:
+        """The ticks in one unit of the derivative: for times a second, or `delta` if that is a duration."""
+        step = length_of("delta", delta)
+        if step == Amount(Fraction(1), NUMBERS):
+            step = step if self.scale == NUMBERS else Amount(step.value, DURATIONS)
+        elif NUMBERS in (step.scale, self.scale) or not step.value:
+            raise ParameterError(
+                "delta",
+                f"delta cannot be {shown(delta)} with positions: they give the spacing; for times, delta may be "
+                "a nonzero timedelta, the unit of the derivative",
+            )
+        return self.ticks_in("delta", step)
 
 
-def as_array(positions: Any) -> Array:
-    zoned = getattr(getattr(positions, "dtype", None), "tz", None) is not None
-    array = np.asarray(positions, f"M8[{positions.dtype.unit}]" if zoned else None)
-    if array.dtype == object and array.size:
-        first = array.flat[0]
-        kind = "m8[us]" if isinstance(first, timedelta) else "M8[us]" if hasattr(first, "toordinal") else "f8"
-        if getattr(first, "tzinfo", None) is not None:
-            return as_array([moment - first for moment in array])
-        try:
-            return array.astype(kind)
-        except (TypeError, ValueError):
-            pass
-    return array
+def _of_floats(name: str, floats: Array) -> Ruler:
+    if not np.isfinite(floats).all():
+        raise ParameterError(name, f"{name} must be finite; entry {np.argmin(np.isfinite(floats))} is not")
+    values = floats.astype(np.float64, copy=False)
+    largest = float(np.abs(values).max(initial=0))
+    blur = largest * float(np.finfo(floats.dtype).eps)
+    # Halving is exact, and keeps the distance between the farthest two a float.
+    if 2 * largest == inf:
+        return Ruler(values / 2, NUMBERS, Fraction(2), blur=blur)
+    return Ruler(values, NUMBERS, blur=blur)
+
+
+def _of_objects(name: str, entries: Array) -> Ruler:
+    """Whole ticks if they fit 64 bits; else distances from the first entry, each rounded once."""
+    exact, scales = zip(*(amount_of(name, entry) for entry in entries), strict=True)
+    if len(set(scales)) > 1:
+        raise ParameterError(name, f"{name} must be of one kind, not {' and '.join(sorted(set(scales)))}")
+    try:
+        if scales[0] == NUMBERS and all(float(value) == value for value in exact):
+            return _of_floats(name, np.array(exact, np.float64))
+        denominator = 1
+        for divisor in {value.denominator for value in exact}:
+            denominator = min(lcm(denominator, divisor), 2**64)
+        for origin in (Fraction(0), exact[0]) if denominator < 2**64 else ():
+            ticks = [int((value - origin) * denominator) for value in exact]
+            if max(map(abs, ticks)) < 2**63:
+                return Ruler(np.array(ticks, np.int64), scales[0], Fraction(1, denominator), origin)
+        distances = np.array([value - exact[0] for value in exact], np.float64)
+    except OverflowError:
+        raise ParameterError(name, f"{name} must be within the range of a float") from None
+    return _of_floats(name, distances)._replace(scale=scales[0], origin=exact[0])
+
+
+def _as_array(name: str, given: Any) -> Array:
+    given = given.compute() if is_lazy(given) else given
+    entries = given if isinstance(given, list | tuple) else [given]
+    if holds_a_mask(given) and any(is_masked(entry) and np.any(entry.mask) for entry in entries):
+        raise ParameterError(name, f"{name} must not have masked entries")
+    try:
+        array = np.asarray(given)
+    except ValueError as error:
+        raise ParameterError(name, f"{name} must be numbers or times: {shown(error)}") from None
+    # NumPy makes floats of a list that holds one, and so would round the large integers beside it.
+    rounded = isinstance(given, list | tuple) and array.dtype.kind == "f" and (np.abs(array) > 2**53).any()
+    return np.array(given, object) if rounded else array
+
+
+def ruler_of(name: str, given: Any) -> Ruler:
+    """Reads one row of numbers, times or durations."""
+    given = given.data if is_a(given, "xarray", "DataArray") else given
+    zoned = is_a(getattr(given, "dtype", None), "pandas", "DatetimeTZDtype")
+    array = np.asarray(given, f"M8[{given.dtype.unit}]") if zoned else _as_array(name, given)
+    kind = array.dtype.kind
+    if kind not in "iufmMO" or array.ndim != 1:
+        raise ParameterError(
+            name, f"{name} must be one row of numbers or times, not {array.dtype} of shape {array.shape}"
+        )
+    if kind in "mM":
+        ticks, tick = ticks_of(name, array)
+        return Ruler(ticks, ZONED if zoned else tick.scale, tick.value)
+    if kind in "iu" or not array.size:
+        return Ruler(array.astype(np.uint64 if array.dtype == np.uint64 else np.int64, copy=False), NUMBERS)
+    return _of_floats(name, array) if kind == "f" and array.itemsize <= 8 else _of_objects(name, array)
+
+
+def first_turn(values: Array, starts: Array | None = None) -> int | None:
+    """The first entry that goes against the direction of its piece."""
+    rising, falling = values[1:] > values[:-1], values[1:] < values[:-1]
+    if starts is not None:
+        rising, falling = rising & ~starts[1:], falling & ~starts[1:]
+    if not (rising.any() and falling.any()):
+        return None
+    moves = np.flatnonzero(rising | falling)
+    turns = rising[moves[1:]] != rising[moves[:-1]]
+    if starts is not None:
+        turns &= np.diff(np.cumsum(starts)[moves + 1]) == 0
+    return int(moves[1:][turns][0]) + 1 if turns.any() else None
+
+
+def ruler_for(positions: Any, length: int) -> Ruler:
+    ruler = ruler_of("positions", positions)
+    if len(ruler.values) != length:
+        raise ParameterError(
+            "positions", f"positions must be {length} numbers or times, one a sample, not {len(ruler.values)}"
+        )
+    return ruler
+
+
+def positions_on(ruler: Ruler, delta: Any, starts: Array | None = None) -> Positions:
+    """Refuses positions that turn back within a piece."""
+    unit = ruler.unit(delta)
+    if (at := first_turn(ruler.values, starts)) is not None:
+        raise ParameterError(
+            "positions",
+            f"positions must rise or fall, but they turn back at entry {at}; sort the samples, or start each "
+            "sweep with breaks",
+        )
+    return Positions(ruler.values, float(unit))
 
 
 def checked_positions(positions: Any, length: int, delta: Any) -> Positions:
-    """For times the derivative is per second, or per `delta` if that is a duration."""
-    array = as_array(positions)
-    if array.dtype.kind not in "iufmM" or array.shape != (length,):
-        raise ParameterError(
-            "positions",
-            f"positions must be {length} numbers or times, one a sample, not {array.dtype} of shape {array.shape}",
-        )
-    timed = array.dtype.kind in "mM"
-    duration = isinstance(delta, timedelta | np.timedelta64)
-    if not (timed and duration) and (duration or delta != 1):
-        raise ParameterError(
-            "delta", f"delta cannot be {shown(delta)} with positions: they give the spacing; for times, delta may "
-            "be a timedelta, the unit of the derivative",
-        )  # fmt: skip
-    if array.dtype.kind != "i" and array.dtype.kind != "u" and not np.isfinite(array).all():
-        raise ParameterError(
-            "positions", f"positions must be finite; entry {np.argmin(np.isfinite(array))} is not"
-        )
-    rising, falling = array[1:] > array[:-1], array[1:] < array[:-1]
-    if not (rising.all() or falling.all()):
-        at = 1 + int(np.argmin(rising if rising[0] else falling))
-        raise ParameterError(
-            "positions",
-            f"positions must rise or fall strictly; entry {at} ({array[at]}) follows {array[at - 1]}",
-        )
-    if not timed:
-        whole = array.dtype.kind != "f" and length > 0 and int(array.max()) - int(array.min()) < 2**63
-        return Positions(array.astype(np.int64 if whole else np.float64), 1.0)
-    name, count = np.datetime_data(array.dtype)
-    if name in ("Y", "M") and array.dtype.kind == "M":
-        array, name, count = array.astype("M8[D]"), "D", 1
-    try:
-        tick = np.array(1, f"m8[{count}{name}]")
-        unit = float(np.timedelta64(delta if duration else timedelta(seconds=1)) / tick)
-    except TypeError:
-        unit = 0.0
-    if not unit or not np.isfinite(unit):
-        raise ParameterError("delta", "delta and positions must be durations of a fixed, nonzero length")
-    return Positions(array.astype(np.int64), unit)
+    return positions_on(ruler_for(positions, length), delta)
+
+
+def distances(one: Array, other: Array) -> Array:
+    """|one - other|; of integers exactly, as uint64."""
+    larger, smaller = np.maximum(one, other), np.minimum(one, other)
+    apart: Array = larger - smaller
+    return apart if apart.dtype.kind == "f" else apart.view(np.uint64)

@@ -1,58 +1,65 @@
 """The filter for samples that arrive in blocks."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from sgsym.core.errors import InputError, ParameterError
-from sgsym.core.parameters import one_of, whole_number
-from sgsym.runtime.arguments import checked_cval, checked_fit, checked_passes
-from sgsym.runtime.arrays import NAN_POLICIES, Job, check_gaps, filter_array, numeric, result_dtype
-from sgsym.runtime.interior import Array
-from sgsym.runtime.plan import plan_for
+from sgsym.core.parameters import one_of
+from sgsym.runtime.containers import numeric
+from sgsym.runtime.fills import warn_of_fills
+from sgsym.runtime.gaps import refuse_gaps
+from sgsym.runtime.labels import axes_of, axis_number, same_channels
+from sgsym.runtime.options import Options, checked_options
+from sgsym.runtime.pipeline import run
+from sgsym.runtime.shapes import Array, result_dtype
+from sgsym.runtime.signals import Signal
 
 # "wrap" is missing: its first outputs would need the last samples.
 _EDGES = ("fit", "mirror", "nearest", "constant", "valid")
 
 
 class _Pass:
-    """Holds the last window of samples, along the last axis."""
+    """Holds the last window of samples, along the last axis, and counts the unreliable fills that it gives out."""
 
-    def __init__(self, job: Job) -> None:
-        self.job = job
+    def __init__(self, options: Options) -> None:
+        self.options, self.interior = options, options.with_job(edges="valid")
         self.held: Array | None = None
+        self.amplified = 0
 
-    def _run(self, samples: Array, edges: str) -> Array:
-        return filter_array(samples, replace(self.job, axis=samples.ndim - 1, edges=edges))
+    def _run(self, samples: Array, options: Options, new: slice = slice(None)) -> Array:
+        outcome = run(Signal(samples, samples.ndim - 1), options)
+        if outcome.unreliable is not None:
+            self.amplified += int(outcome.unreliable[..., new].sum())
+        return outcome.values[..., new]
 
     def push(self, block: Array) -> Array:
-        plan = self.job.plan
+        plan = self.options.plan
         started = self.held is not None and self.held.shape[-1] == plan.window
         samples = block if self.held is None else np.concatenate([self.held, block], axis=-1)
         length = samples.shape[-1]
-        if started or length < plan.window or self.job.edges == "valid":
-            out = self._run(samples[..., int(started) :], "valid")
+        if started or length < plan.window or self.options.edges == "valid":
+            out = self._run(samples[..., int(started) :], self.interior)
         else:
-            out = self._run(samples, self.job.edges)[..., : length - plan.after]
+            out = self._run(samples, self.options, slice(length - plan.after))
         self.held = samples[..., -plan.window :].copy()
         return out
 
     def finish(self, block: Array) -> Array:
         ready = self.push(block)
         assert self.held is not None
-        plan, count = self.job.plan, self.held.shape[-1]
-        if self.job.edges == "valid" or count == 0:
+        plan, count = self.options.plan, self.held.shape[-1]
+        if self.options.edges == "valid" or count == 0:
             return ready
-        if count < plan.window and self.job.edges == "fit":
+        if count < plan.window and self.options.edges == "fit":
             raise InputError(
                 f"the stream has {count} samples, and edges 'fit' needs a window of {plan.window}; push more, "
                 "or choose other edges"
             )
-        last = self._run(self.held, self.job.edges)
-        return np.concatenate(
-            [ready, last if count < plan.window else last[..., count - plan.after :]], axis=-1
+        last = self._run(
+            self.held, self.options, slice(0 if count < plan.window else count - plan.after, None)
         )
+        return np.concatenate([ready, last], axis=-1)
 
 
 class SavgolStream:
@@ -74,37 +81,62 @@ class SavgolStream:
         delta: Any = 1.0,
         offset: Any = 0,
         weights: Any = None,
-        axis: int = -1,
+        axis: int | str = -1,
         edges: str = "fit",
         cval: float = 0.0,
         nan_policy: str = "propagate",
         passes: int = 1,
+        workers: int | None = None,
     ) -> None:
-        plan = plan_for(checked_fit(window, degree, deriv, delta, offset, weights, ("window", "degree")))
-        rule, policy = one_of("edges", edges, _EDGES), one_of("nan_policy", nan_policy, NAN_POLICIES)
-        job = Job(plan, -1, rule, checked_cval(cval, is_complex=False), policy)
-        self._passes = [_Pass(job) for _ in range(checked_passes(passes))]
-        self._axis = axis
+        options = checked_options(
+            window, degree, deriv, delta, one_of("edges", edges, _EDGES), cval, offset, weights, nan_policy, passes,
+            None, None, False, None, workers, True, False,
+        )  # fmt: skip
+        if options.job.cval.imag:
+            raise ParameterError("cval", "cval must be real")
+        self._options, self._axis = options, axis
+        self._restart()
+
+    def _restart(self) -> None:
+        once = self._options._replace(passes=1, nan_policy="propagate")
+        self._passes = [_Pass(once) for _ in range(self._options.passes)]
         self._empty: Array | None = None  # no samples, in the stream's shape and dtype
+        self._channels: list[Any] = []  # the labels of the first block that had any
+        self._number = self._pushed = 0
+
+    def _given_out(self, data: Array, dtype: np.dtype[Any]) -> tuple[Array, int]:
+        amplified = 0
+        for stage in self._passes:
+            amplified, stage.amplified = amplified + stage.amplified, 0
+        last = self._number == data.ndim - 1
+        return (data if last else np.moveaxis(data, -1, self._number)).astype(dtype, copy=False), amplified
 
     def push(self, block: Any) -> Array:
         """Takes a block of samples, or one number, and returns the outputs that are now certain."""
-        data = numeric([block] if np.ndim(block) == 0 else block)
-        axis = whole_number("axis", self._axis, least=-data.ndim, most=data.ndim - 1)
-        data = np.moveaxis(data, axis, -1)
+        single = not isinstance(block, list | tuple) and np.ndim(block) == 0
+        given = numeric([block] if single else block, "block")
+        number, channels = axis_number(block, self._axis, given.ndim), axes_of(block)
+        data = given if number == given.ndim - 1 else np.moveaxis(given, number, -1)
         empty = np.empty((*data.shape[:-1], 0), result_dtype(data.dtype))
         if self._empty is not None:
             if self._empty.shape != empty.shape:
                 raise ParameterError(
                     "block", f"block must have the channels {self._empty.shape[:-1]}, not {empty.shape[:-1]}"
                 )
+            if channels and self._channels and not same_channels(channels, self._channels, number):
+                raise ParameterError("block", "block must have the first block's channels, in the same order")
             empty = np.concatenate([self._empty, empty], axis=-1) if data.size else self._empty
-        check_gaps(data, self._passes[0].job.nan_policy)
-        self._empty = empty
+        if self._options.nan_policy == "raise":
+            refuse_gaps(given, [self._pushed * (axis == number) for axis in range(given.ndim)])
+        self._empty, self._number, self._channels = empty, number, self._channels or channels
+        self._pushed += data.shape[-1]
         data = data.astype(np.result_type(empty.dtype, np.float64), copy=False)
         for stage in self._passes:
             data = stage.push(data)
-        return np.moveaxis(data, -1, axis).astype(empty.dtype, copy=False)
+        out, amplified = self._given_out(data, empty.dtype)
+        if amplified:
+            warn_of_fills(amplified, stacklevel=2, has_max_gap=False)
+        return out
 
     def flush(self) -> Array:
         """Ends the stream, and returns its last outputs. The next `push` begins a new one."""
@@ -113,6 +145,8 @@ class SavgolStream:
         data = self._empty
         for stage in self._passes:
             data = stage.finish(data)
-        dtype, self._empty = self._empty.dtype, None
-        self._passes = [_Pass(stage.job) for stage in self._passes]
-        return np.moveaxis(data, -1, self._axis).astype(dtype, copy=False)
+        out, amplified = self._given_out(data, self._empty.dtype)
+        self._restart()
+        if amplified:
+            warn_of_fills(amplified, stacklevel=2, has_max_gap=False)
+        return out

@@ -125,7 +125,7 @@ def test_coefficients_are_rounded_once(window, degree, deriv):
         ({"sample_weight": [-1] * 9}, "sample_weight"),
         ({"sample_weight": [1] * 8}, "sample_weight"),
         ({"positions": range(8)}, "positions"),
-        ({"positions": [0, 1, 2, 3, 3, 4, 5, 6, 7]}, "entry 4"),
+        ({"positions": [0, 1, 2, 3, 2, 4, 5, 6, 7]}, "entry 4"),
         ({"positions": [np.nan] * 9}, "finite"),
         ({"positions": range(9), "mode": "mirror"}, "positions"),
         ({"positions": range(9), "delta": 2, "deriv": 1}, "delta"),

@@ -1,0 +1,49 @@
+"""Applies a pass as often as asked, and follows the unreliable fills through."""
+
+from typing import Any
+
+import numpy as np
+
+from sgsym.runtime.fills import amplified_fills, is_smoother, reached_by
+from sgsym.runtime.options import Options
+from sgsym.runtime.passes import Pass
+from sgsym.runtime.routes import Route
+from sgsym.runtime.shapes import Array, along
+
+
+def _trimmed(job: Pass) -> Pass:
+    """The job for the samples that a pass with edges "valid" leaves."""
+
+    def trim(array: Array) -> Array:
+        axis = job.axis % array.ndim
+        trimmed: Array = array[
+            along(axis, slice(job.plan.before, max(array.shape[axis] - job.plan.after, 0)))
+        ]
+        return trimmed
+
+    positions, weights = job.positions, job.sample_weight
+    return job._replace(
+        positions=positions and positions._replace(values=trim(positions.values)),
+        sample_weight=None if weights is None else trim(weights),
+    )
+
+
+def repeated(
+    route: Route, samples: Array, job: Pass, options: Options, dtype: Any, locate: bool
+) -> tuple[Array, int, Array | None]:
+    """The result, how many of its outputs are unreliable, and which; unless `locate`, that may be left out."""
+    marks, left = None, options.passes
+    while True:
+        left -= 1
+        values, count = route(samples, job, np.result_type(samples.dtype, np.float64) if left else dtype)
+        if job.omit or job.sample_weight is not None:
+            # The engine's count is right for a plain smoother, and saves a second look at the gaps.
+            counted = is_smoother(job.plan) and not options.robust
+            if not counted or marks is not None or (count and (locate or left)):
+                fresh = amplified_fills(route, samples, job, values, bool(options.robust))
+                earlier = None if marks is None else reached_by(route, marks, job, values)
+                marks = fresh if earlier is None else earlier if fresh is None else earlier | fresh
+                count = 0 if marks is None else int(np.count_nonzero(marks))
+        if not left:
+            return values, count, marks if count else None
+        samples, job = values, _trimmed(job) if job.edges == "valid" else job

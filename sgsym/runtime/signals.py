@@ -1,0 +1,112 @@
+"""From a container to bare samples, with their positions, weights and breaks."""
+
+from fractions import Fraction
+from math import floor
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sgsym.core.errors import ParameterError
+from sgsym.runtime.angles import check_angles
+from sgsym.runtime.arguments import check_cval_suits
+from sgsym.runtime.breaks import piece_starts
+from sgsym.runtime.containers import is_lazy, numeric, unwrap
+from sgsym.runtime.labels import aligned, axis_number, coordinate
+from sgsym.runtime.options import ROUNDING, Options, steps_in
+from sgsym.runtime.passes import Positions
+from sgsym.runtime.positions import Ruler, positions_on, ruler_for
+from sgsym.runtime.shapes import Array, Floats
+from sgsym.runtime.times import NUMBERS, Amount
+
+
+class Signal(NamedTuple):
+    """`samples` and `sample_weight` are NumPy's arrays or Dask's; the latter has one axis or the samples' shape.
+
+    `starts` is True at each sample where a break starts a piece. `max_gap` and `reach`, which is half the span,
+    are in the ticks of the positions; without positions, `max_gap` counts samples and there is no `reach`.
+    """
+
+    samples: Any
+    axis: int
+    positions: Positions | None = None
+    sample_weight: Any = None
+    starts: Array | None = None
+    max_gap: float | None = None
+    reach: float | None = None
+
+
+def checked_weights(weights: Any) -> Floats:
+    """A masked weight is zero."""
+    values = numeric(weights, "sample_weight", masked=0.0)
+    if values.dtype.kind == "c" or not (values.min(initial=0) >= 0 and values.max(initial=0) < np.inf):
+        raise ParameterError("sample_weight", "sample_weight must be real, finite and not negative")
+    return values.astype(np.float64, copy=False)
+
+
+def _weights_for(x: Any, samples: Any, axis: int, sample_weight: Any) -> Any:
+    weights = aligned("sample_weight", sample_weight, x, axis, masked=0.0)
+    if weights.shape not in (samples.shape, (samples.shape[axis],)):
+        raise ParameterError(
+            "sample_weight",
+            f"sample_weight must have the shape {(samples.shape[axis],)} or that of x, not {weights.shape}",
+        )
+    return weights if is_lazy(weights) and is_lazy(samples) else checked_weights(weights)
+
+
+def _in_ticks(name: str, length: Amount, ruler: Ruler, delta: Any) -> float:
+    """The largest distance between two positions that counts as within `length`. A number is in units of x."""
+    plain = length.scale == NUMBERS
+    ticks = length.value * abs(ruler.unit(delta)) if plain else ruler.ticks_in(name, length)
+    ticks = min(ticks * ROUNDING if plain else ticks, Fraction(np.finfo(float).max))
+    return float(ticks) + ruler.blur if ruler.values.dtype.kind == "f" else min(floor(ticks), 2**64 - 1)
+
+
+def _in_samples(max_gap: Amount, delta: Any) -> int:
+    if max_gap.scale == NUMBERS:
+        if max_gap.value.denominator != 1:
+            raise ParameterError(
+                "max_gap", "max_gap counts samples unless positions are given, and must be whole"
+            )
+        return int(max_gap.value)
+    return max(floor(steps_in("max_gap", max_gap, delta)) - 1, 0)
+
+
+def _too_short(options: Options, length: int) -> ParameterError:
+    window, _, mode, fit = options.words
+    return ParameterError(
+        window,
+        f"If {mode} is '{fit}', {window} must be less than or equal to the size of x: {options.plan.window} is "
+        f"more than {length}; shorten the window, or choose another {'mode' if mode == 'mode' else 'edge rule'}",
+    )
+
+
+def signal_of(x: Any, options: Options, axis: Any, positions: Any, sample_weight: Any, breaks: Any) -> Signal:
+    samples, job, delta = unwrap(x), options.job, options.delta
+    number = axis_number(x, axis, samples.ndim)
+    length = samples.shape[number]
+    if job.cval:
+        check_cval_suits(job.cval, samples)
+    if options.period:
+        check_angles(samples)
+    ruler = places = weights = starts = max_gap = reach = None
+    if positions is not None:
+        ruler = ruler_for(coordinate(positions, x, number), length)
+    if breaks is not None:
+        if job.edges == "valid":
+            raise ParameterError(
+                "breaks", f"breaks keep one output a sample, so {options.words.edges} cannot be 'valid'"
+            )
+        starts = piece_starts(breaks, x, number, length, ruler)
+    if ruler is not None:
+        places = positions_on(ruler, delta, starts)
+        if (span := options.span) is not None:
+            reach = _in_ticks("span", span._replace(value=span.value / 2), ruler, delta)
+    if (gap := options.max_gap) is not None:
+        max_gap = _in_samples(gap, delta) if ruler is None else _in_ticks("max_gap", gap, ruler, delta)
+    if sample_weight is not None:
+        weights = _weights_for(x, samples, number, sample_weight)
+    if job.plan.window > length and job.edges == "fit" and starts is None and max_gap is None:
+        if options.span is None:
+            raise _too_short(options, length)
+        starts = np.zeros(length, bool)
+    return Signal(samples, number, places, weights, starts, max_gap, reach)

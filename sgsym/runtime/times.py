@@ -1,0 +1,86 @@
+"""Moments and durations of any library as exact numbers, so that they can be subtracted before rounding."""
+
+from datetime import date, datetime, timedelta
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sgsym.core.errors import ParameterError, shown
+from sgsym.core.parameters import real_number
+from sgsym.runtime.containers import is_a
+
+# What an amount is counted in. Only amounts on one scale can be compared.
+NUMBERS, DURATIONS, MONTHS = "numbers", "durations", "durations in months"
+NAIVE, ZONED = "times without a zone", "times with a zone"
+
+_DAY = 86400
+_SECONDS = {"W": 7 * _DAY, "D": _DAY, "h": 3600, "m": 60} | {
+    name: Fraction(1, 1000**power) for power, name in enumerate(("s", "ms", "us", "ns", "ps", "fs", "as"))
+}
+_MONTHS = {"Y": 12, "M": 1}
+_EPOCH = date(1970, 1, 1).toordinal()
+
+
+class Amount(NamedTuple):
+    """A time is in seconds since 1970, and a duration in seconds, or else in months."""
+
+    value: Fraction
+    scale: str
+
+
+def ticks_of(name: str, times: Any) -> tuple[Any, Amount]:
+    """NumPy's times or durations as int64, and what one of those stands for."""
+    unit, count = np.datetime_data(times.dtype)
+    if np.isnat(times).any():
+        raise ParameterError(name, f"{name} must be finite; entry {np.argmax(np.isnat(times))} is not")
+    if unit in _MONTHS and times.dtype.kind == "M":
+        return ticks_of(name, times.astype("M8[D]"))
+    if unit in _MONTHS:
+        return times.astype(np.int64), Amount(Fraction(count * _MONTHS[unit]), MONTHS)
+    if unit not in _SECONDS:
+        raise ParameterError(name, f"{name} must have a unit of time, as in np.timedelta64(1, 's')")
+    scale = NAIVE if times.dtype.kind == "M" else DURATIONS
+    return times.astype(np.int64), Amount(Fraction(count * _SECONDS[unit]), scale)
+
+
+def _microseconds(duration: timedelta) -> int:
+    return (duration.days * _DAY + duration.seconds) * 10**6 + duration.microseconds
+
+
+def _since_epoch(moment: Any) -> int:
+    """In microseconds on the wall clock. `toordinal` counts the days of the moment's own calendar."""
+    seconds = (moment.toordinal() - _EPOCH) * _DAY + 3600 * moment.hour + 60 * moment.minute + moment.second
+    return int(seconds * 10**6 + moment.microsecond)
+
+
+def amount_of(name: str, value: Any) -> Amount:
+    """One number, moment or duration."""
+    if is_a(value, "pandas", "Timestamp", "Timedelta") or is_a(value, "pandas.api.typing", "NaTType"):
+        amount = amount_of(name, value.to_numpy())
+        return amount if getattr(value, "tzinfo", None) is None else amount._replace(scale=ZONED)
+    if isinstance(value, timedelta):
+        return Amount(Fraction(_microseconds(value), 10**6), DURATIONS)
+    if isinstance(value, datetime):
+        # Python subtracts two times of one zone by the wall clock, across daylight saving too.
+        ahead = value.utcoffset()
+        count = _since_epoch(value) - _microseconds(ahead or timedelta())
+        return Amount(Fraction(count, 10**6), NAIVE if ahead is None else ZONED)
+    if isinstance(value, date):
+        return Amount(Fraction((value.toordinal() - _EPOCH) * _DAY), NAIVE)
+    if is_a(value, "cftime", "datetime"):
+        return Amount(Fraction(_since_epoch(value), 10**6), f"times of the calendar {value.calendar}")
+    if isinstance(value, np.generic | np.ndarray) or is_a(value, "xarray", "DataArray"):
+        array = np.asarray(value)
+        if array.dtype.kind in "mM" and array.ndim == 0:
+            ticks, tick = ticks_of(name, array)
+            return tick._replace(value=int(ticks) * tick.value)
+    return Amount(real_number(name, value), NUMBERS)
+
+
+def length_of(name: str, value: Any) -> Amount:
+    """A number or a duration."""
+    amount = amount_of(name, value)
+    if amount.scale not in (NUMBERS, DURATIONS, MONTHS):
+        raise ParameterError(name, f"{name} must be a number or a timedelta, not the time {shown(value)}")
+    return amount
