@@ -1,19 +1,24 @@
 """The flags that say how to read a data file."""
 
 import argparse
-import inspect
+from dataclasses import fields
 from pathlib import Path
 
-from sgsym.analysis.validation import cross_validate
 from sgsym.cli import options
 from sgsym.cli.output import note
-from sgsym.core.errors import InputError
-from sgsym.core.parameters import window_and_degree
-from sgsym.files.series import DECIMAL_MARKS, SPACINGS, TIME_UNITS, Series, read_series
-from sgsym.files.sheets import DELIMITERS
+from sgsym.core.errors import InputError, shown
+from sgsym.files.choices import BLANK_LINES, DECIMAL_MARKS, DELIMITERS, SPACINGS, TIME_UNITS, Bound, Choices
+from sgsym.files.series import Series, Understood, understand
 from sgsym.io.figures import check_picture_path
 
-_KEYS = tuple(inspect.signature(read_series).parameters)[1:]
+
+def _x_range(text: str) -> tuple[Bound, Bound]:
+    """Times have colons of their own, so the middle one parts them."""
+    parts = text.split(":")
+    middle = 1 if not parts[0] else len(parts) - 1 if not parts[-1] else len(parts) // 2
+    if len(parts) < 2 or (all(parts) and len(parts) % 2):
+        raise argparse.ArgumentTypeError(f"expected LOW:HIGH, not {shown(text)}")
+    return ":".join(parts[:middle]) or None, ":".join(parts[middle:]) or None
 
 
 def add_reading(parser: argparse.ArgumentParser) -> None:
@@ -30,6 +35,18 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
     add(
         "--delta", type=options.real, metavar="H", help="the sample spacing, where there is no x (default: 1)"
     )
+    add(
+        "--x-range",
+        type=_x_range,
+        metavar="LOW:HIGH",
+        help="leave out other rows; either end may be left off",
+    )
+    add(
+        "--table",
+        type=options.whole,
+        metavar="N",
+        help="which of several, from 1; `sgsym inspect` lists them",
+    )
     add("--rows", action=argparse.BooleanOptionalAction, help="one spectrum a row, with x in the first")
     add(
         "--spacing", choices=SPACINGS, default="auto", help="take x as an even grid, or at its true positions"
@@ -44,11 +61,16 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
         metavar="TEXT",
         help="one more spelling of a gap, such as -999",
     )
-    add("--blank-lines", choices=("gap", "skip"), help="what they mean in a single column")
+    add("--blank-lines", choices=BLANK_LINES, help="what they mean in a single column")
     add("--date-format", metavar="FORMAT", help="such as %%d/%%m/%%Y; none reads 20240131 as a number")
     add("--time-unit", choices=list(TIME_UNITS), help="for dates, the unit of x (default: day, or second)")
     add("--sheet", metavar="NAME", help="the worksheet of an .xlsx file")
     add("--encoding", metavar="NAME", help="such as cp1251")
+
+
+def choices_from(arguments: argparse.Namespace) -> Choices:
+    names = {one.name for one in fields(Choices)}
+    return Choices(**{name: value for name, value in vars(arguments).items() if name in names})
 
 
 def series_from(arguments: argparse.Namespace, *outputs: Path | None) -> Series:
@@ -61,36 +83,9 @@ def series_from(arguments: argparse.Namespace, *outputs: Path | None) -> Series:
             )
     if getattr(arguments, "plot", None):
         check_picture_path(arguments.plot)
-    return read_series(source, **{key: getattr(arguments, key) for key in _KEYS})
-
-
-def window_for(arguments: argparse.Namespace, series: Series) -> int:
-    """The window given, or the one that cross-validation chooses."""
-    if arguments.window == "auto":
-        chosen: int = cross_validate(series.y, degree=arguments.degree, positions=series.positions)["window"]
-        series.notes.append(f"window {chosen}, by leave-one-out cross-validation")
-        return chosen
-    window, _ = window_and_degree(arguments.window, arguments.degree)
-    if window > len(series.x):
-        raise InputError(
-            f"{arguments.file} has too few rows of data: {len(series.x)}, up to line {series._written.last_line}, "
-            f"for window {window}; shorten the window"
-        )
-    return window
+    return understand(source, choices_from(arguments), Understood())
 
 
 def tell(series: Series) -> None:
     for remark in series.notes:
         note(remark)
-
-
-def add_file_and_fit(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE", help="the data; - is stdin")
-    parser.add_argument(
-        "--window",
-        type=lambda text: text if text == "auto" else options.whole(text),
-        required=True,
-        metavar="M",
-        help="number of samples, or auto to choose by cross-validation",
-    )
-    parser.add_argument("--degree", type=options.whole, required=True, metavar="P", help="degree of the fit")

@@ -1,8 +1,9 @@
 """A column of text, packed: a string for each cell would take several times the file."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, compress
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cached_property, lru_cache
+from itertools import chain, compress, pairwise
 from typing import TypeVar, overload
 
 import numpy as np
@@ -17,20 +18,35 @@ def sampled(items: Sequence[_Item]) -> Sequence[_Item]:
     return items[:: len(items) // _SAMPLE + 1]
 
 
+@lru_cache(maxsize=2)
+def _unpacked(text: str) -> list[str]:
+    """Cells are mostly asked for in the neighbourhood of the last."""
+    return text.split("\n")
+
+
 class Cells(Sequence[str]):
     """Made of blocks of cells, none of which holds a line end."""
 
     def __init__(self, blocks: Iterable[Sequence[str]] = ()) -> None:
         self.packed: list[str] = []
         self._starts = [0]
-        self._opened: tuple[int, list[str]] = (-1, [])
         for block in blocks:
             self.append(block)
 
     def append(self, block: Sequence[str]) -> None:
         if block:
-            self.packed.append("\n".join(block))
-            self._starts.append(self._starts[-1] + len(block))
+            self.append_packed("\n".join(block))
+
+    def append_packed(self, text: str) -> None:
+        self.packed.append(text)
+        self._starts.append(self._starts[-1] + text.count("\n") + 1)
+
+    def changed(self, change: Callable[[str], str]) -> "Cells":
+        return Cells(list(map(change, block)) for block in self.blocks())
+
+    @cached_property
+    def sample(self) -> Sequence[str]:
+        return sampled(self)
 
     def blocks(self) -> Iterator[list[str]]:
         return (text.split("\n") for text in self.packed)
@@ -38,21 +54,21 @@ class Cells(Sequence[str]):
     def where(self, kept: NDArray[np.bool_]) -> "Cells":
         if kept.all():
             return self
-        spans = zip(self.blocks(), self._starts, strict=False)
-        return Cells(
-            list(compress(block, kept[start : start + len(block)].tolist())) for block, start in spans
-        )
+        return Cells(self.blocks_where(kept))
+
+    def blocks_where(self, kept: NDArray[np.bool_]) -> Iterator[list[str]]:
+        for text, (start, stop) in zip(self.packed, pairwise(self._starts), strict=True):
+            if (some := kept[start:stop]).any():
+                yield text.split("\n") if some.all() else list(compress(text.split("\n"), some.tolist()))
+
+    def find(self, cell: str) -> int:
+        return next(row for row, one in enumerate(self) if one == cell)
 
     def __len__(self) -> int:
         return self._starts[-1]
 
     def __iter__(self) -> Iterator[str]:
         return chain.from_iterable(self.blocks())
-
-    def _block(self, number: int) -> list[str]:
-        if self._opened[0] != number:
-            self._opened = (number, self.packed[number].split("\n"))
-        return self._opened[1]
 
     @overload
     def __getitem__(self, index: int) -> str: ...
@@ -68,5 +84,5 @@ class Cells(Sequence[str]):
         while rest := wanted[len(cells) :]:
             number = bisect_right(self._starts, rest.start) - 1
             start = self._starts[number]
-            cells += self._block(number)[rest.start - start : rest.stop - start : rest.step]
+            cells += _unpacked(self.packed[number])[rest.start - start : rest.stop - start : rest.step]
         return cells

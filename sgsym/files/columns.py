@@ -1,134 +1,142 @@
-"""Decides which column is x and which are filtered, and turns a table of spectra in rows into columns."""
+"""A table taken apart into columns of cells: the record on which roles are given out."""
 
-import re
 from collections.abc import Sequence
-from itertools import pairwise
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
-from sgsym.core.errors import InputError, shown
-from sgsym.files.layout import Table
-from sgsym.files.sheets import sampled
-from sgsym.files.values import is_gap, is_number, plain_text
+import numpy as np
+from numpy.typing import NDArray
 
-_FEWEST_IN_A_SPECTRUM = 20
-
-
-def _runs_one_way(cells: Sequence[str]) -> bool:
-    texts = [plain_text(cell, ".") or plain_text(cell, ",") for cell in cells]
-    steps = [float(b) - float(a) for a, b in pairwise(filter(None, texts))]
-    return all(texts) and (all(step > 0 for step in steps) or all(step < 0 for step in steps))
-
-
-def _first_row(table: Table) -> list[str]:
-    return table.names or [column[0] for column in table.columns]
+from sgsym.core.errors import InputError
+from sgsym.files.cells import Cells
+from sgsym.files.dates import rough_times
+from sgsym.files.lines import DATE, EMPTY, NUMBER, WITH_UNIT
+from sgsym.files.records import Spectra
+from sgsym.files.tables import Table
+from sgsym.files.units import split_unit, with_unit
+from sgsym.files.values import Floats, Lines, is_number, shown_mark, to_numbers
+from sgsym.io.progress import progress
 
 
-def _label_columns(table: Table) -> int:
-    first = _first_row(table)
-    return next((n for n, cell in enumerate(first) if is_number(cell)), len(first))
+@dataclass(eq=False)
+class Column:
+    """`name` has all the words of the header, and `head` those of its last row of names. Both may be empty."""
+
+    number: int
+    name: str
+    head: str
+    kind: str
+    cells: Cells
+    lines: Lines
+    word: str = "column"
+
+    @property
+    def label(self) -> str:
+        return self.name or f"{self.word} {self.number}"
+
+    @property
+    def computed(self) -> bool:
+        """The file has no such column, so it has no number, and a point whatever the file's decimal mark."""
+        return not self.number
+
+    @cached_property
+    def _mark(self) -> str:
+        return (shown_mark(self.cells) or ",") if any("," in text for text in self.cells.packed) else "."
+
+    @cached_property
+    def values(self) -> Floats:
+        """To judge its course by, before the file's decimal mark is settled. NaN for whatever is no value."""
+        return rough_times(self.cells) if self.kind == DATE else to_numbers(self.cells, self._mark)
+
+    def numbers(self, mark: str) -> Floats:
+        """Hands over what `values` read, so that a long column is parsed and held once."""
+        known = self.__dict__.pop("values", None) if self.kind != DATE else None
+        return known if known is not None and mark == self._mark else to_numbers(self.cells, mark)
+
+    def where(self, kept: NDArray[np.bool_]) -> "Column":
+        return self if kept.all() else replace(self, cells=self.cells.where(kept), lines=self.lines[kept])
+
+    def without_unit(self) -> "Column":
+        """`380nm` becomes 380, and the unit goes to the name, if all cells have the same."""
+        units = {parts[1] for parts in map(split_unit, self.cells.sample) if parts}
+        if self.kind != WITH_UNIT or len(units) != 1:
+            return self
+        unit = units.pop()
+
+        def number(cell: str) -> str:
+            parts = split_unit(cell)
+            return parts[0] if parts and parts[1] == unit else cell
+
+        return replace(self, name=with_unit(self.label, unit), kind=NUMBER, cells=self.cells.changed(number))
 
 
-def holds_spectra_in_rows(table: Table) -> bool:
-    """Only where the first row could be x, and the first column could not."""
-    x = _first_row(table)[_label_columns(table) :]
-    first = table.columns[table.valued.index(True)]
-    wide = len(x) >= max(_FEWEST_IN_A_SPECTRUM, len(table.lines))
-    return wide and _runs_one_way(x) and (len(first) < 3 or not _runs_one_way(first))
+@dataclass
+class Label:
+    """A column beside spectra in rows, with a cell for each. It is `leading` if it stands before them."""
+
+    name: str
+    cells: list[str]
+    leading: bool
 
 
-def as_rows(name: str, table: Table, no_x: bool) -> Table:
-    """Each row becomes a column, named by the labels before its numbers."""
-    rows = [list(row) for row in zip(*table.columns, strict=True)]
-    lines, labels = table.lines, table.valued.index(True) if no_x else _label_columns(table)
-    if table.names and not no_x:
-        rows, lines = [table.names, *rows], [table.header_line, *lines]
-    if len(table.columns) - labels < 2:
-        raise InputError(
-            f"{name}, line {lines[0]}: the first row is no x; give --no-x, or start lower with --skip"
-        )
-    names = [" ".join(row[:labels]).strip() for row in rows] if labels else None
-    length = len(table.columns) - labels
-    columns: list[Sequence[str]] = [row[labels:] for row in rows]
-    return Table(names, columns, [True] * len(rows), [lines[0]] * length, [], table.notes, row_lines=lines)
+@dataclass
+class Frame:
+    """Where the file has one spectrum a row, each of its rows is a column here.
+
+    `x_given` says that the layout makes the first column x (True), or has no x (False).
+    """
+
+    name: str
+    columns: list[Column]
+    has_names: bool
+    notes: list[str]
+    delimiter: str | None = None
+    x_given: bool | None = None
+    in_rows: bool = False
+    labels: list[Label] = field(default_factory=list)
+    heads: list[str] | None = None
+    could_be_rows: str | None = None  # the flags that would read it so
 
 
-def _column(name: str, table: Table, names: Sequence[str], wanted: str | int) -> int:
-    """By its name, with or without its unit, or else by its number from 1."""
-    text = str(wanted).strip()
-    spellings = [(one, one.casefold(), re.split(r"[\[(]", one)[0].strip().casefold()) for one in names]
-    for level, sought in enumerate(
-        (text, text.casefold(), text.casefold()) if isinstance(wanted, str) else ()
-    ):
-        found = [n for n, spelt in enumerate(spellings) if spelt[level] == sought]
-        if len(found) > 1:
-            raise InputError(
-                f"{name} has several columns {shown(text)}; choose by number: {[n + 1 for n in found]}"
-            )
-        if found:
-            return found[0]
-    if text.isdecimal() and 1 <= int(text[:9]) <= len(names):
-        return int(text) - 1
-    listed = ", ".join(f"{n} {one!r}" for n, one in enumerate(names[:12], start=1))
-    raise InputError(f"{name} has no column {shown(text)}; choose from {listed}{', ...' * (len(names) > 12)}")
+def number_column(number: int, name: str, values: Floats, lines: Lines) -> Column:
+    blocks = np.array_split(values, len(values) // 2**16 + 1)
+    return Column(number, name, name, NUMBER, Cells(list(map(repr, b.tolist())) for b in blocks), lines)
 
 
-def _default_x(table: Table, candidates: Sequence[int], names: Sequence[str]) -> int:
-    first = candidates[0]
-    called_x = [n for n in candidates if names[n].lower() == "x"]
-    if called_x and names[first].lower() == "y":
-        return called_x[0]
-    numbered = list(table.columns[first][:3]) in (["0", "1", "2"], ["1", "2", "3"])
-    if table.names and not table.names[first] and numbered and len(candidates) > 2:
-        table.valued[first] = False
-        table.notes.append("left out the unnamed first column, which numbers the rows")
-        return candidates[1]
-    return first
+def spectra_frame(name: str, spectra: Spectra) -> Frame:
+    if not len(spectra.x):
+        raise InputError(f"{name} holds no points")
+    lines = np.arange(1, len(spectra.x) + 1, dtype=np.int32)
+    named = zip([spectra.x_name, *spectra.names], [spectra.x, *spectra.y], strict=True)
+    columns = [number_column(n, label, values, lines) for n, (label, values) in enumerate(named, start=1)]
+    return Frame(name, columns, True, list(spectra.notes), x_given=True)
 
 
-def choose_columns(
-    name: str, table: Table, x: str | int | None, y: Sequence[str | int] | None, no_x: bool
-) -> tuple[int | None, list[int], list[str]]:
-    """The column of x, those to filter, and every column's name."""
-    word = "row" if table.row_lines else "column"
-    names = [one or f"{word} {n}" for n, one in enumerate(table.names or [""] * len(table.columns), start=1)]
-    wanted = [
-        part
-        for one in y or ()
-        for part in (one.split(",") if isinstance(one, str) and one not in names else [one])
+def _split_into_columns(table: Table) -> Sequence[Cells]:
+    sheet, width = table.lines.sheet, len(table.kinds)
+    kept = np.zeros(len(sheet.lines), bool)
+    kept[table.rows] = True
+    alike = len(set(map(len, table.lines.census(table.rows)))) == 1 and 0 not in table.lines.widths(
+        table.rows
+    )
+    columns = [Cells() for _ in range(width)]
+    with progress(f"reading {sheet.name}", len(table.rows)) as advance:
+        for lines in sheet.lines.blocks_where(kept):
+            for column, cells in zip(columns, sheet.columns(lines, width, alike), strict=True):
+                column.append(cells)
+            advance(len(lines))
+    return columns
+
+
+def column_frame(table: Table) -> Frame:
+    sheet, names, lines = table.lines.sheet, table.names, table.rows + 1
+    worded = [row for n, row in enumerate(table.header) if not (n and row.holds_units)]
+    heads = [*(worded[-1].cells if worded else ()), *[""] * len(table.kinds)]
+    columns = [
+        Column(n + 1, names[n] if names else "", heads[n], table.kinds[n], cells, lines)
+        for n, cells in enumerate(_split_into_columns(table))
     ]
-    chosen = list(dict.fromkeys(_column(name, table, names, one) for one in wanted))
-    valued = [n for n, flag in enumerate(table.valued) if flag]
-    if x is not None and no_x:
-        raise InputError("give either --x or --no-x")
-    x_column = None if x is None else _column(name, table, names, x)
-    if x is None and not no_x and len(valued) > 1:
-        others = [n for n in valued if n not in chosen]
-        x_column = _default_x(table, others, names) if others else None
-    if not chosen:
-        for n, column in enumerate(table.columns):
-            cells = [cell for cell in sampled(column) if not is_gap(cell)]
-            if n != x_column and table.valued[n] and (not cells or any(map(is_number, cells))):
-                chosen.append(n)
-            elif n != x_column and cells and not any(map(is_number, cells)):
-                table.notes.append(f"left out {shown(names[n])}, which holds no numbers")
-            elif n != x_column and cells and not all(map(is_number, cells)):
-                table.notes.append(f"left out {shown(names[n])}, which is mostly text")
-    if not chosen:
-        raise InputError(
-            f"{name} has no column of numbers to filter beside x; check --delimiter, or give --no-x"
-        )
-    texts = [
-        n
-        for n in range(len(names))
-        if not table.valued[n] and any(not is_gap(c) for c in sampled(table.columns[n]))
-    ]
-    if x is None and x_column is None and not no_x and not y and texts:
-        raise InputError(
-            f"{name}, line {table.lines[0]}: {shown(table.columns[texts[0]][0])} in {shown(names[texts[0]])} is "
-            "neither a number nor a date; correct the column, or give --no-x, or --x with --date-format"
-        )
-    empty = [n for n, one in enumerate(table.names or ()) if one and not table.valued[n]]
-    if x is None and x_column is None and not no_x and not y and empty:
-        raise InputError(
-            f"{name}: {shown(names[empty[0]])} holds no values; to filter the other column, give --no-x"
-        )
-    return x_column, chosen, names
+    unused = worded[-1].cells[len(columns) :] if worded else []
+    for name in unused if not any(map(is_number, unused)) else ():
+        columns.append(Column(len(columns) + 1, name, name, EMPTY, Cells([[""] * len(lines)]), lines))
+    return Frame(sheet.name, columns, names is not None, table.notes, sheet.delimiter)

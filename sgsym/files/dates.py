@@ -3,18 +3,24 @@
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
-from itertools import product
+from functools import cached_property
+from itertools import islice, product
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sgsym.core.errors import InputError, shown
-from sgsym.files.sheets import sampled
+from sgsym.files.cells import Cells, sampled
+from sgsym.files.choices import TIME_UNITS
+from sgsym.files.values import Floats, Lines, bare, is_gap
+from sgsym.io.progress import progress
 
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+_CLOCK = r"\d+:\d\d(?::\d\d)?(?:[.,]\d+)?(?: ?[ap]m)?"
 _LOOKS_LIKE_A_DATE = re.compile(
-    rf"\d{{1,4}}([-/.])\d\d?\1\d{{1,4}}(?:[ T,].*)?|\d{{4}}-\d\d|\d+:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[ap]m)?"
+    rf"\d{{1,4}}([-/.])\d\d?\1\d{{1,4}}(?:[ T,_].*|-\d\d-\d\d-\d\d)?|\d{{4}}-\d\d|{_CLOCK}"
     r"|\d{8}T.*"
     rf"|(?:[a-z]+,? )?(?:\d\d?[-. ]+)?{_MONTH}[-., ]+\d.*",
     re.IGNORECASE,
@@ -31,29 +37,101 @@ _DAYS = [
     ),
     "%Y-%m",
 ]
-_CLOCKS = ["%H:%M", "%H:%M:%S", "%H:%M:%S.%f", "%H:%M:%S,%f", "%I:%M %p", "%I:%M:%S %p"]
-_FORMATS = [*_DAYS, *_CLOCKS, *map(" ".join, product(_DAYS, _CLOCKS))]
-_EPOCH, _TICK = datetime(1970, 1, 1), timedelta(microseconds=1)
+_CLOCKS = ["%H:%M", "%H:%M:%S", "%H:%M:%S.%f", "%H:%M:%S,%f", "%I:%M %p", "%I:%M:%S %p", "%I:%M:%S.%f %p"]
+_STOPWATCH = "h:mm:ss"  # whose hours may pass 23, or be left off before a fraction
+_FORMATS = [
+    *_DAYS,
+    _STOPWATCH,
+    *(clock for clock in _CLOCKS if "%S" not in clock or "%p" in clock),
+    *map(" ".join, product(_DAYS, _CLOCKS)),
+    *("%Y-%m-%d-%H-%M-%S", "%Y-%m-%d_%H-%M-%S", "%Y-%m-%d_%H:%M:%S"),
+]
+_ELAPSED = re.compile(r"(?:(\d{1,6}):(?=.*:)|(?=.*[.,]))(\d\d?):([0-5]\d)(?:[.,](\d{1,6}))?", re.ASCII)
+_BEYOND_MICROSECONDS = re.compile(r"(?<=:\d\d[.,]\d{6})\d+", re.ASCII)
+_EPOCH, _TICK, _NO_DAY = datetime(1970, 1, 1), timedelta(microseconds=1), datetime(1900, 1, 1)
+_DAY = 86400 * 10**6
+
+Ticks = NDArray[np.int64]
+
+
+@dataclass
+class Times:
+    """`ticks` are microseconds since 1970, and `finer` the nanoseconds that datetime would drop.
+
+    Both are for the rows that `present` marks.
+    """
+
+    ticks: Ticks
+    finer: Floats | None
+    present: NDArray[np.bool_]
+    layout: str
+    given_unit: str | None = None
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def origin(self) -> np.datetime64:
+        first = int(self.ticks[0])
+        if self.finer is None or abs(first) * 1000 >= 2**63:
+            return np.datetime64(first, "us")
+        return np.datetime64(first * 1000 + int(self.finer[0]), "ns")
+
+    @cached_property
+    def unit(self) -> str:
+        whole_days = self.finer is None and not (np.diff(self.ticks) % _DAY).any()
+        return self.given_unit or ("day" if whole_days else "second")
+
+    def elapsed(self) -> Floats:
+        """Since the first, in `unit`s; NaN for a gap."""
+        x, micro = np.full(len(self.present), np.nan), self.ticks - self.ticks[0]
+        if self.finer is None:
+            x[self.present] = micro / (TIME_UNITS[self.unit] * 10**6)
+        else:
+            x[self.present] = (micro * 1000.0 + (self.finer - self.finer[0])) / (
+                TIME_UNITS[self.unit] * 10**9
+            )
+        return x
+
+    def place(self, text: str) -> float | None:
+        """Where a date stands on that scale, if it is written like the others or in ISO form."""
+        for layout in (self.layout, "iso"):
+            if len(ticks := _read([text.strip()], layout)):
+                return float((ticks[0] - self.ticks[0]) / (TIME_UNITS[self.unit] * 10**6))
+        return None
 
 
 def looks_like_a_date(cell: str) -> bool:
     return bool(_LOOKS_LIKE_A_DATE.fullmatch(cell.strip()))
 
 
-def _parser(layout: str) -> Callable[[str], datetime]:
-    return (
-        datetime.fromisoformat
-        if layout in ("iso", "%Y%m%d")
-        else lambda cell: datetime.strptime(cell, layout)
+def is_clock(cell: str) -> bool:
+    return bool(re.fullmatch(_CLOCK, cell.strip(), re.IGNORECASE))
+
+
+def _stopwatch(cell: str) -> datetime:
+    match = _ELAPSED.fullmatch(cell)
+    if match is None:
+        raise ValueError(cell)
+    hours, minutes, seconds, fraction = match.groups("0")
+    return _NO_DAY + timedelta(
+        0, int(hours) * 3600 + int(minutes) * 60 + int(seconds), int(fraction.ljust(6, "0"))
     )
 
 
-def _parsed(cells: Sequence[str], layout: str) -> list[datetime]:
+def _parser(layout: str) -> Callable[[str], datetime]:
+    if layout in ("iso", "%Y%m%d"):
+        return datetime.fromisoformat
+    return _stopwatch if layout == _STOPWATCH else lambda cell: datetime.strptime(cell, layout)
+
+
+def _read(cells: Sequence[str], layout: str) -> Ticks:
     """As many as can be read from the start."""
     moments: list[datetime] = []
     with suppress(ValueError, re.error):
         moments.extend(map(_parser(layout), cells))
-    return moments
+    zoned = _EPOCH.replace(tzinfo=UTC)
+    return np.array(
+        [(moment - (zoned if moment.tzinfo else _EPOCH)) // _TICK for moment in moments], np.int64
+    )
 
 
 def compact_layout(cells: Sequence[str]) -> str | None:
@@ -63,32 +141,69 @@ def compact_layout(cells: Sequence[str]) -> str | None:
         cell.isdigit() and len(cell) == len(cells[0]) and "17" <= cell[:2] <= "21" for cell in some
     ):
         return None
-    valid = sum(len(_parsed([cell], layout)) for cell in some)
+    valid = sum(len(_read([cell], layout)) for cell in some)
     # Within one year, YYYYMM steps like any counter.
     return (
         layout if valid >= 0.95 * len(some) and (len(cells[0]) > 6 or cells[0][:4] != cells[-1][:4]) else None
     )
 
 
-def _ticks(moments: Sequence[datetime]) -> NDArray[np.int64]:
-    zoned = _EPOCH.replace(tzinfo=UTC)
-    return np.array(
-        [(moment - (zoned if moment.tzinfo else _EPOCH)) // _TICK for moment in moments], np.int64
+def _read_all(cells: Cells, layout: str) -> Ticks:
+    parts = []
+    with progress("reading dates", len(cells)) as advance:
+        for text in cells.packed:
+            block = _BEYOND_MICROSECONDS.sub("", text).split("\n")
+            parts.append(_read(block, layout))
+            advance(len(block))
+            if len(parts[-1]) < len(block):
+                break
+    return np.concatenate(parts)
+
+
+def _finer(cells: Cells) -> Floats | None:
+    if not any(map(_BEYOND_MICROSECONDS.search, cells.packed)):
+        return None
+    matches = map(_BEYOND_MICROSECONDS.search, cells)
+    finer = np.fromiter(
+        (float(f"0.{match[0]}e3") if match else 0 for match in matches), np.float64, len(cells)
     )
+    return finer if finer.any() else None
 
 
-def _in_order(ticks: NDArray[np.int64]) -> bool:
+def _layouts(cells: Sequence[str], layout: str | None) -> list[str]:
+    """Those that fit the first cell; and of them, if any do, those that fit the others too."""
+    cells = [_BEYOND_MICROSECONDS.sub("", cell) for cell in cells]
+    layouts = [layout] if layout else ["iso"] if len(_read(cells[:1], "iso")) else _FORMATS
+    fitting = [one for one in layouts if len(_read(cells[:1], one))]
+    return [one for one in fitting if len(_read(cells, one)) == len(cells)] or fitting
+
+
+def _past_midnight(ticks: Ticks) -> Ticks:
+    """A time of day that falls back by more than half a day belongs to the next."""
+    return np.asarray(ticks + _DAY * np.cumsum(np.diff(ticks, prepend=ticks[0]) < -_DAY // 2))
+
+
+def _in_order(ticks: Ticks) -> bool:
     steps = np.diff(ticks)
-    return bool((steps > 0).all() or (steps < 0).all())
+    return bool((steps >= 0).all() or (steps <= 0).all())
 
 
-def read_dates(
-    name: str, cells: Sequence[str], lines: Sequence[int], layout: str | None
-) -> NDArray[np.int64]:
-    """Microseconds since 1970. `layout` is a strptime format; without one, just one must fit."""
-    layouts = [layout] if layout else ["iso"] if _parsed(cells[:1], "iso") else _FORMATS
-    readings = {one: _parsed(cells, one) for one in layouts if _parsed(cells[:1], one)}
-    complete = {one: _ticks(moments) for one, moments in readings.items() if len(moments) == len(cells)}
+def rough_times(cells: Cells) -> Floats:
+    """For a sample of the cells, numbers that run as their dates do: enough to choose a column by."""
+    some = [cell for cell in map(bare, cells.sample) if not is_gap(cell)]
+    readings = [_read_all(Cells([some]), layout) for layout in _layouts(some, None)] if some else []
+    readings = [
+        _past_midnight(one) if is_clock(some[0]) else one for one in readings if len(one) == len(some)
+    ]
+    return max(readings, key=_in_order).astype(np.float64) if readings else np.full(1, np.nan)
+
+
+def read_dates(name: str, cells: Cells, lines: Lines, layout: str | None, unit: str | None) -> Times:
+    """`layout` is a strptime format; without one, just one must fit, or all must give the same steps."""
+    present = ~np.fromiter(map(is_gap, cells), bool, len(cells))
+    cells, lines = (cells.where(present), lines[present]) if present.any() else (cells, lines)
+    readings = {one: _read_all(cells, one) for one in _layouts(cells.sample, layout)}
+    complete = {one: ticks for one, ticks in readings.items() if len(ticks) == len(cells)}
     if not complete:
         row = max(map(len, readings.values()), default=0)
         raise InputError(
@@ -96,11 +211,17 @@ def read_dates(
             "layout, as in --date-format '%d.%m.%Y'"
         )
     ordered = {one: ticks for one, ticks in complete.items() if _in_order(ticks)} or dict(
-        [next(iter(complete.items()))]
+        islice(complete.items(), 1)
     )
-    if len({ticks.tobytes() for ticks in ordered.values()}) > 1:
-        choices = " or ".join(f"--date-format '{one}'" for one in ordered)
-        raise InputError(
-            f"{name}, line {lines[0]}: day and month of {shown(cells[0])} could be either way; give {choices}"
-        )
-    return next(iter(ordered.values()))
+    (layout, ticks), *others = ordered.items()
+    times = Times(ticks, _finer(cells), present, layout, unit)
+    if any(not np.array_equal(ticks, other) for _, other in others):
+        doubt = f"day and month of {shown(cells[0])} could be either way"
+        flags = " or ".join(f"--date-format '{one}'" for one in ordered)
+        if any(not np.array_equal(np.diff(ticks), np.diff(other)) for _, other in others):
+            raise InputError(f"{name}, line {lines[0]}: {doubt}; give {flags}")
+        times.notes.append(f"{doubt}, which changes no step; took the first of {flags}")
+    if is_clock(cells[0]) and not _in_order(ticks) and _in_order(later := _past_midnight(ticks)):
+        times.ticks = later
+        times.notes.append("the times of day pass midnight, and are taken to go on into the next day")
+    return times

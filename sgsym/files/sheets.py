@@ -1,43 +1,85 @@
-"""From a file's bytes to rows of text cells, whatever the format."""
+"""A file as lines, and how each is split into cells."""
 
 import csv
-import datetime
-import io
 import re
-import sys
-import warnings
-import zipfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
-from pathlib import Path
-from typing import Any
-
-import numpy as np
+from itertools import islice, zip_longest
 
 from sgsym.core.errors import InputError
-from sgsym.core.extras import import_extra
 from sgsym.core.numerals import plain_minus, without_grouping
-from sgsym.io.decoding import decode
+from sgsym.files.cells import Cells
+from sgsym.files.choices import DELIMITERS, Choices
+from sgsym.files.records import Grid
+from sgsym.io.decoding import decoded_pieces, likely_encodings
 
-DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "blank": " "}
-MAX_FILE_BYTES = 2**30
-_SAMPLE = 400
+_BLOCK_BYTES = 2**19
+_BLOCK_ROWS = 2**12
+_JUDGED_LENGTH = 1000  # characters of a line
+_MOST_VOTES = 30  # for a line, so that one long list in a preamble cannot outvote a short table
+_LINES_IN_A_CELL = 4  # beyond that, a quotation mark is taken to be a stray one
+_BETWEEN_CELLS = "\x1f"  # for a grid, whose cells may hold any ordinary delimiter
 _STARTS_A_NUMBER = re.compile(r"(?:^|[\s,;|\"'])[-+]?[.,]?\d")
-_BLANK_SEPARATED = re.compile(r'"([^"]*)"|(\d[-/.\d]{5,9} \d\d?:[^ \t]+(?: [AP]M)?|[^ \t]+)')
+_PADDING = re.compile(r"(?<![^\n,;\t ])\0+|\0+(?![^\n,;\t ])")
+_CONTROL = re.compile(r"[\x01-\x08\x0e-\x19]")
+WORD = re.compile(r'"([^"]*)"|(\d[-/.\d]{5,9} \d\d?:[^ \t]+(?: [AP]M)?|[^ \t]+)')
 
 
 @dataclass
 class Sheet:
-    """Row r is line r + 1 of the file. `delimiter` is None for a file that is not text."""
+    """`lines[n]` is line n + 1 of the file. `delimiter` and `encoding` are None for a file that is not text."""
 
     name: str
-    rows: list[list[str]]
+    lines: Cells
     delimiter: str | None
+    encoding: str | None = None
+
+    def _is_plain(self, text: str) -> bool:
+        """Whether `str.split` will do. Between blanks, a date and its time are one cell, and so is 1 200."""
+        if self.delimiter == " ":
+            return '"' not in text and ":" not in text and text.isascii()
+        return self.delimiter is None or '"' not in text
+
+    @property
+    def _separator(self) -> str | None:
+        return None if self.delimiter == " " else self.delimiter or _BETWEEN_CELLS
+
+    def split(self, line: str) -> list[str]:
+        if self._is_plain(line):
+            return line.split(self._separator)
+        if self.delimiter == " ":
+            return [quoted or word for quoted, word in WORD.findall(line)]
+        padded, unpaired = self.delimiter != "\t", line.count('"') % 2 == 1
+        try:
+            return next(
+                csv.reader([line], delimiter=self.delimiter or ",", skipinitialspace=padded, strict=unpaired)
+            )
+        except csv.Error:
+            return line.split(self._separator)
+
+    def row(self, index: int) -> list[str]:
+        return self.split(self.lines[index])
+
+    def shown(self, index: int) -> str:
+        return (self.delimiter or ",").join(trimmed(self.row(index)))
+
+    def columns(self, lines: Sequence[str], width: int, alike: bool) -> list[Sequence[str]]:
+        """The first `width` cells of the lines, by column. Lines that are `alike` have equally many cells."""
+        text = (self._separator or " ").join(lines)
+        if alike and self._is_plain(text):
+            cells = text.split(self._separator)
+            count = len(cells) // len(lines)
+            columns: list[Sequence[str]] = [cells[n::count] for n in range(min(count, width))]
+        else:
+            columns = list(islice(zip_longest(*map(self.split, lines), fillvalue=""), width))
+        return columns + [[""] * len(lines)] * (width - len(columns))
 
 
-def sampled(items: Sequence[Any]) -> Sequence[Any]:
-    return items[:: len(items) // _SAMPLE + 1]
+def trimmed(row: Sequence[str]) -> list[str]:
+    stop = len(row)
+    while stop and not row[stop - 1].strip():
+        stop -= 1
+    return list(row[:stop])
 
 
 def _is_decimal_comma_row(line: str) -> bool:
@@ -48,129 +90,86 @@ def _is_decimal_comma_row(line: str) -> bool:
 
 
 def _guess_delimiter(lines: Sequence[str], decimal_comma: bool) -> str:
-    """The lines that are mostly digits decide, so that a long preamble cannot."""
-    numeric = [line for line in sampled(lines) if _STARTS_A_NUMBER.search(line)]
+    """The lines that are mostly digits decide, each by its digits, so that a long preamble or log cannot."""
+    numeric = [line[:_JUDGED_LENGTH] for line in lines if _STARTS_A_NUMBER.search(line)]
     numeric = [line for line in numeric if 2 * sum(map(str.isalpha, line)) < len(line.strip())] or numeric
+
+    def digits(some: Sequence[str]) -> int:
+        return sum(min(sum(map(str.isdigit, line)), _MOST_VOTES) for line in some)
+
     for delimiter in ";|\t,":
         having = [line for line in numeric if delimiter in (line.strip() if delimiter == "\t" else line)]
-        if 2 * len(having) > len(numeric) or (
+        if 2 * digits(having) > digits(numeric) or (
             having and delimiter == "\t" and not any(" " in n or "," in n for n in numeric)
         ):
             unquoted = decimal_comma and '"' not in having[0]
-            return (
-                " "
-                if delimiter == "," and (unquoted or all(map(_is_decimal_comma_row, having)))
-                else delimiter
-            )
+            marks_decimals = delimiter == "," and (unquoted or all(map(_is_decimal_comma_row, having)))
+            return " " if marks_decimals else delimiter
     return " "
 
 
-def _split_text(name: str, text: str, delimiter: str | None, decimal_comma: bool) -> Sheet:
-    lines = plain_minus(text).split("\n") if not text.isascii() else text.split("\n")
-    if declared := re.fullmatch(r'"?sep=(.)"?', lines[0]):
-        delimiter, lines[0] = delimiter or declared[1], ""
-    delimiter = delimiter or _guess_delimiter(lines, decimal_comma)
-    if delimiter == " ":
-        plain = '"' not in text and ":" not in lines[len(lines) // 2] and text.isascii()
-        split = str.split if plain else lambda line: [a or b for a, b in _BLANK_SEPARATED.findall(line)]
-        return Sheet(name, list(map(split, lines)), delimiter)
-    if '"' not in text:
-        return Sheet(name, [line.split(delimiter) for line in lines], delimiter)
-    rows: list[list[str]] = []
-    reader = csv.reader(
-        (line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=delimiter != "\t"
-    )
-    try:
-        for row in reader:
-            if reader.line_num - len(rows) > 4:
-                raise csv.Error
-            # A quoted cell may span lines; the rows keep the file's numbering.
-            rows += [row, *([] for _ in range(reader.line_num - len(rows) - 1))]
-    except csv.Error:
-        raise InputError(
-            f"{name}, line {len(rows) + 1}: a quotation mark is never closed; close or remove it"
-        ) from None
-    return Sheet(name, rows, delimiter)
+def _whole_lines(pieces: Iterable[str]) -> Iterator[str]:
+    """Blocks that end with a line, and if they can, not within a quoted cell."""
+    rest = ""
+    for piece in pieces:
+        text = rest + piece
+        end = text.rfind("\n")
+        for _ in range(_LINES_IN_A_CELL):
+            if end > 0 and text.count('"', 0, end) % 2:
+                end = text.rfind("\n", 0, end)
+        rest = text[end + 1 :]
+        if end >= 0:
+            yield text[:end]
+    yield rest
 
 
-def _cell_text(value: object) -> str:
-    if isinstance(value, datetime.datetime) and value.time() == datetime.time():
-        value = value.date()
-    if isinstance(value, datetime.timedelta):
-        value = value.total_seconds()
-    return "" if value is None else plain_minus(str(value))
+def _with_quoted_cells_joined(text: str) -> str:
+    """A quoted cell may span lines. It moves to its first, and empty lines keep the file's numbering."""
+    lines = text.split("\n")
+    unpaired = [n for n, line in enumerate(lines) if line.count('"') % 2]
+    while len(unpaired) > 1:
+        last, first = unpaired.pop(), unpaired[-1]
+        opens = re.search(r'(?:^|[,;\t|]) *"(?:[^"]|"")*$', lines[first])
+        if opens and last - first < _LINES_IN_A_CELL:
+            lines[first : last + 1] = [" ".join(lines[first : last + 1]), *[""] * (last - first)]
+            unpaired.pop()
+    return "\n".join(lines)
 
 
-def _holds_numbers(rows: Iterable[Sequence[object]]) -> bool:
-    numeric = (row for row in rows if any(isinstance(value, int | float) for value in row))
-    return len(list(islice(numeric, 2))) == 2
+def _cleaned(name: str, text: str) -> str:
+    if "\0" in text:
+        if _CONTROL.search(text):
+            raise InputError(f"{name} is a binary file; save it as CSV, text, .xlsx or .npy")
+        # Instruments pad their fields with zeros. One within a cell is damage, and must stay in sight.
+        text = _PADDING.sub("", text).replace("\0", "\ufffd")
+    if '"' in text:
+        text = _with_quoted_cells_joined(text)
+    return text if text.isascii() else plain_minus(text)
 
 
-def _read_workbook(name: str, data: bytes, sheet: str | None) -> Sheet:
-    openpyxl = import_extra("openpyxl", extra="xlsx", purpose="reading .xlsx")
-
-    def cells(data_only: bool) -> list[tuple[Any, ...]]:
-        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=data_only)
-        pages = {page.title: page for page in book.worksheets}
-        filled = [title for title, page in pages.items() if len(pages) == 1 or _holds_numbers(page.values)]
-        if sheet not in pages and (sheet is not None or len(filled) != 1):
-            raise InputError(f"{name} has the sheets {', '.join(map(repr, pages))}; choose one with --sheet")
-        page = pages[sheet or filled[0]]
-        page.reset_dimensions()
-        return list(page.values)
-
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            rows = cells(data_only=True)
-            if any(None in row for row in rows):
-                # A formula that was never calculated has no value, and must not pass for a gap.
-                rows = [
-                    tuple(
-                        formula if value is None else value
-                        for value, formula in zip(row, written, strict=False)
-                    )
-                    for row, written in zip(rows, cells(data_only=False), strict=True)
-                ]
-    except InputError:
-        raise
-    except (zipfile.BadZipFile, KeyError, ValueError, OSError, SyntaxError, TypeError) as error:
-        raise InputError(
-            f"{name} is no readable .xlsx workbook ({error}); save it again, or as CSV"
-        ) from None
-    return Sheet(name, [list(map(_cell_text, row)) for row in rows], None)
+def _decoded(name: str, data: bytes, given: str | None) -> tuple[Cells, str]:
+    for encoding in [given] if given else likely_encodings(data):
+        lines = Cells()
+        try:
+            "".encode(encoding)  # refuses the codecs that are not for text
+            for text in _whole_lines(decoded_pieces(data, encoding, _BLOCK_BYTES)):
+                lines.append_packed(_cleaned(name, text if lines else text.removeprefix("\ufeff")))
+        except (LookupError, UnicodeError):
+            continue
+        return lines, encoding.removesuffix("-sig")
+    if given:
+        raise InputError(f"{name} cannot be read as {given!r}; check --encoding")
+    raise InputError(f"{name} is a binary file; save it as CSV, text, .xlsx or .npy")
 
 
-def _read_array(name: str, data: bytes) -> Sheet:
-    try:
-        array = np.load(io.BytesIO(data), allow_pickle=False)
-    except (ValueError, EOFError, OSError, MemoryError) as error:
-        raise InputError(f"{name} is no readable .npy file ({error}); save an array of numbers") from None
-    if array.dtype.kind not in "iuf" or array.ndim not in (1, 2) or not array.size:
-        raise InputError(
-            f"{name} holds {array.dtype} of shape {array.shape}; save real numbers in 1 or 2 dimensions"
-        )
-    return Sheet(name, [list(map(repr, row)) for row in array.reshape(len(array), -1).tolist()], None)
+def text_sheet(name: str, data: bytes, choices: Choices) -> Sheet:
+    lines, encoding = _decoded(name, data, choices.encoding)
+    declared = re.fullmatch(r'"?sep=([^"])"?', lines[0])
+    delimiter = DELIMITERS.get(choices.delimiter or "") or (declared and declared[1])
+    sample = lines.sample if not choices.skip else lines[choices.skip :: len(lines) // len(lines.sample)]
+    return Sheet(name, lines, delimiter or _guess_delimiter(sample, choices.mark == ","), encoding)
 
 
-def read_sheet(
-    path: Path, delimiter: str | None, sheet: str | None, encoding: str | None, *, decimal_comma: bool
-) -> Sheet:
-    """The path "-" is standard input."""
-    if str(path) == "-":
-        name, data = "stdin", sys.stdin.buffer.read(MAX_FILE_BYTES + 1)
-    else:
-        with path.open("rb") as stream:
-            name, data = str(path), stream.read(MAX_FILE_BYTES + 1)
-    if len(data) > MAX_FILE_BYTES:
-        raise InputError(f"{name} is larger than 1 GiB; split it, or filter it as a Dask array")
-    if data.startswith(b"\x93NUMPY"):
-        return _read_array(name, data)
-    if data.startswith(b"PK\x03\x04"):
-        return _read_workbook(name, data, sheet)
-    try:
-        text = decode(data if encoding is None else data.decode(encoding).encode())
-    except (LookupError, UnicodeError):
-        raise InputError(f"{name} cannot be read as {encoding!r}; check --encoding") from None
-    if text is None:
-        raise InputError(f"{name} is a binary file; save it as CSV, text, .xlsx or .npy")
-    return _split_text(name, text, delimiter, decimal_comma)
+def grid_sheet(name: str, grid: Grid) -> Sheet:
+    rows = (plain_minus(_BETWEEN_CELLS.join(row)).replace("\n", " ") for row in grid.rows)
+    return Sheet(name, Cells(iter(lambda: list(islice(rows, _BLOCK_ROWS)), [])), None)

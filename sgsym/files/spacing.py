@@ -1,26 +1,25 @@
 """Tells an even grid whose x was rounded for printing from samples that really are uneven."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 
 import numpy as np
-from numpy.typing import NDArray
 
-from sgsym.files.sheets import sampled
+from sgsym.core.numerals import last_place, significant_digits
+from sgsym.files.values import Floats
 
-Floats = NDArray[np.float64]
 _SMALL_BESIDE_THE_STEP = 0.05
+_LONGEST_EXPONENT = len("+0308")
 
 
 def _printed_units(x: Floats, texts: Sequence[str]) -> Floats:
     """The unit of each value's last digit, for a fixed number of decimals or of significant digits."""
-    places, digits = [], []
-    for text in sampled(texts):
-        mantissa, _, exponent = text.lower().partition("e")
-        places.append(int(exponent or 0) - len(mantissa.partition(".")[2]))
-        digits.append(len(mantissa.replace(".", "").lstrip("+-0")))
-    with np.errstate(divide="ignore", under="ignore"):
-        leading = np.floor(np.log10(np.abs(x)))
-        return np.asarray(10.0 ** np.maximum(min(places), leading - max(digits) + 1))
+    # A zero may be written with any exponent, and its last place would take for ever to work out.
+    texts = [text for text in texts if len(text.lower().partition("e")[2]) <= _LONGEST_EXPONENT] or ["0"]
+    place = float(min([*map(last_place, texts), Fraction(10**300)]))
+    digits = max(len(significant_digits(text)) for text in texts)
+    with np.errstate(divide="ignore", under="ignore", over="ignore"):
+        return np.asarray(np.maximum(place, 10.0 ** (np.floor(np.log10(np.abs(x))) - digits + 1)))
 
 
 def mean_step(x: Floats) -> float:
@@ -32,7 +31,7 @@ def mean_step(x: Floats) -> float:
 def even_step(x: Floats, texts: Sequence[str] | None) -> tuple[float, bool] | None:
     """The step of an even grid that gives x, and whether x was rounded; None if there is none.
 
-    `texts` are the values as printed; without them x is taken to be exact.
+    `texts` are some of the values as printed, in plain form; without them x is taken to be exact.
     """
     counts = np.arange(len(x))
     step = float(f"{(x[-1] - x[0]) / (len(x) - 1):.15g}")

@@ -1,20 +1,26 @@
 """Reads columns of numbers, and settles the decimal mark or says that the file does not."""
 
 import re
+import shlex
 from collections.abc import Collection, Sequence
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sgsym.core.errors import InputError, shown
 from sgsym.core.numerals import without_grouping
+from sgsym.files.cells import Cells
 
+Floats = NDArray[np.float64]
+Lines = NDArray[np.int32]
 GAPS = frozenset(
-    [
+    {
         "",
         "-",
         "--",
         "---",
+        "\u2014",
         "?",
         ".",
         "na",
@@ -26,11 +32,16 @@ GAPS = frozenset(
         "#na",
         "#nv",
         "<na>",
-        "nan",
-        "-nan",
-    ]
-) | {"null", "nil", "none", "missing", "\\n", "\u2014"}
-_NOT_PLAIN = re.compile(r"[^-+.\deE\n ]", re.ASCII)
+    }
+    | {"nan", "-nan", "-nan(ind)", "1.#qnan", "-1.#ind", "null", "nil", "none", "missing", "\\n"}
+)
+# float() reads plain numbers quickly, but also "1_0", "inf" and other scripts' digits.
+_PLAIN = b"+-.0123456789eE\n \t"
+_NOT_PLAIN = re.compile(r"[^-+.\deE\n \t]", re.ASCII)
+_INFINITY = re.compile(r"[-+]?(?:inf(?:inity)?|∞|1[.,]#inf0*)", re.IGNORECASE)
+_MARK = re.compile("[.,]")
+_ONE_FOR_ANY_BUT_ZERO = str.maketrans("23456789", "1" * 8)
+_LONGEST_FLAG = 60
 _MARK_NAMES = {".": "point", ",": "comma"}
 
 
@@ -40,69 +51,107 @@ def bare(cell: str) -> str:
 
 
 def is_gap(cell: str, missing: Collection[str] = ()) -> bool:
-    return bare(cell).lower() in GAPS or bare(cell) in missing
+    """`inf` among the `missing` stands for every spelling of infinity."""
+    return bare(cell).lower() in GAPS or bare(cell) in missing or ("inf" in missing and _is_infinite(cell))
+
+
+def _is_infinite(cell: str) -> bool:
+    return bool(_INFINITY.fullmatch(bare(cell))) or abs(loose_number(cell)) == np.inf
 
 
 def is_number(cell: str) -> bool:
     return any(without_grouping(bare(cell), mark) is not None for mark in ".,")
 
 
-def decimal_mark(
-    name: str, columns: Sequence[Sequence[str]], lines: Sequence[int], delimiter: str | None
-) -> str:
-    """The mark that some number allows alone. 1,234 and 1.234 allow both, and leave it to custom or to the user."""
-    if delimiter != ";" and not any("," in "".join(column) for column in columns):
-        return "."
-    doubtful = None
-    for line, cells in zip(lines, zip(*columns, strict=True), strict=True):
-        for cell in cells:
-            if "," in cell or "." in cell:
-                allowed = [mark for mark in ".," if plain_text(cell, mark) is not None]
-                if len(allowed) == 1:
-                    return allowed[0]
-                doubtful = doubtful or (allowed and (line, bare(cell))) or None
-    if doubtful is None:
-        return "."
-    raise InputError(
-        f"{name}, line {doubtful[0]}: {doubtful[1]} may have decimals or a thousands separator; say which the "
-        "decimal mark is, with --decimal point or --decimal comma"
-    )
-
-
 def plain_text(cell: str, mark: str) -> str | None:
     return without_grouping(bare(cell), mark)
 
 
+def loose_number(cell: str) -> float:
+    """By either decimal mark, and NaN if it is none: good enough to see how a column runs."""
+    return float(plain_text(cell, ".") or plain_text(cell, ",") or "nan")
+
+
+def shown_mark(cells: Cells) -> str | None:
+    """The mark that some number allows alone. 1,234 and 1.234 allow both."""
+    for text in cells.packed:
+        shapes = (
+            dict.fromkeys(text.translate(_ONE_FOR_ANY_BUT_ZERO).split("\n"))
+            if "," in text or "." in text
+            else ()
+        )
+        for shape in shapes:
+            allowed = [mark for mark in ".," if plain_text(shape, mark) is not None]
+            if len(allowed) == 1:
+                return allowed[0]
+    return None
+
+
+def decimal_mark(name: str, columns: Sequence[tuple[Cells, Lines]], delimiter: str | None) -> str:
+    """Where no number shows it, the mark is left to custom or to the user."""
+    if delimiter != ";" and not any("," in text for cells, _ in columns for text in cells.packed):
+        return "."
+    if mark := next(filter(None, (shown_mark(cells) for cells, _ in columns)), None):
+        return mark
+    for cells, lines in columns:
+        for cell, line in zip(cells, lines, strict=True) if any(map(_MARK.search, cells.packed)) else ():
+            if _MARK.search(cell) and is_number(cell):
+                raise InputError(
+                    f"{name}, line {line}: {bare(cell)} may have decimals or a thousands separator; say which "
+                    "the decimal mark is, with --decimal point or --decimal comma"
+                )
+    return "."
+
+
 def _plain_float(text: str) -> float:
     try:
-        return float(text)
+        return float(text or "nan")
     except ValueError:
         return np.nan
 
 
-def read_numbers(
-    name: str, label: str, cells: Sequence[str], lines: Sequence[int], mark: str, missing: Collection[str]
-) -> NDArray[np.float64]:
-    """The cells as floats, a gap as NaN."""
-    # float() reads plain numbers quickly, but also "1_0", "inf" and other scripts' digits, so those go on.
-    joined = "\n".join(cells)
-    quick = joined if mark == "." else joined.replace(".", "?").replace(",", ".")
-    texts = _NOT_PLAIN.sub("?", quick).split("\n")
-    values = np.array(list(map(_plain_float, texts if len(texts) == len(cells) else [""] * len(cells))))
-    for row in np.flatnonzero(np.isnan(values)).tolist():
-        cell = cells[row]
-        if (text := plain_text(cell, mark)) is not None:
-            values[row] = float(text)
-        elif not is_gap(cell, missing):
-            advice = "check --decimal" if is_number(cell) else "correct it, or name it with --missing"
-            kind = f"number with a decimal {_MARK_NAMES[mark]}" if is_number(cell) else "number"
-            raise InputError(f"{name}, line {lines[row]}: {shown(cell)} in {label} is no {kind}; {advice}")
-    for word in missing:
-        if (text := plain_text(word, ".") or plain_text(word, ",")) is not None:
-            values[values == float(text)] = np.nan
-    if np.isinf(values).any():
-        row = int(np.argmax(np.isinf(values)))
-        raise InputError(
-            f"{name}, line {lines[row]}: {shown(cells[row])} in {label} is too large; correct it"
-        )
+def _block_numbers(text: str, mark: str) -> Floats:
+    quick = text if mark == "." else text.replace(".", "?").replace(",", ".")
+    if not quick.isascii() or quick.encode().translate(None, _PLAIN):
+        quick = _NOT_PLAIN.sub("?", quick)
+    texts = quick.split("\n")
+    try:
+        return np.fromiter(map(float, texts), np.float64, len(texts))
+    except ValueError:
+        values = np.fromiter(map(_plain_float, texts), np.float64, len(texts))
+    cells = text.split("\n")
+    rows = np.flatnonzero(np.isnan(values)).tolist()
+    known = {cell: float(plain_text(cell, mark) or "nan") for cell in {cells[row] for row in rows}}
+    values[rows] = [known[cells[row]] for row in rows]
     return values
+
+
+def to_numbers(cells: Cells, mark: str) -> Floats:
+    """NaN for whatever is no number."""
+    values, done = np.empty(len(cells)), 0
+    for text in cells.packed:
+        block = _block_numbers(text, mark)
+        values[done : done + len(block)] = block
+        done += len(block)
+    return values
+
+
+def checked_numbers(
+    name: str, label: str, cells: Cells, values: Floats, lines: Lines, mark: str, missing: Collection[str]
+) -> Floats:
+    """`values`, once each of their NaNs is known to be a gap, and with the numbers that spell a gap as NaN."""
+    odd = ~np.isfinite(values)
+    for cell in dict.fromkeys(chain.from_iterable(cells.blocks_where(odd))):
+        if not is_gap(cell, missing):
+            where = f"{name}, line {lines[cells.find(cell)]}: {shown(cell)} in {label}"
+            if _is_infinite(cell):
+                raise InputError(f"{where} is too large; correct it, or make it a gap with --missing inf")
+            if is_number(cell):
+                raise InputError(f"{where} is no number with a decimal {_MARK_NAMES[mark]}; check --decimal")
+            word = shlex.quote(bare(cell))
+            flag = f"--missing={word}" if word.startswith(("-", "'-")) else f"--missing {word}"
+            raise InputError(
+                f"{where} is no number; correct it, or make it a gap with {flag[:_LONGEST_FLAG]}"
+            )
+    spelt = np.isin(values, list(map(loose_number, missing))) if missing else odd
+    return np.where(spelt | odd, np.nan, values) if spelt.any() or odd.any() else values

@@ -1,0 +1,142 @@
+"""Accounts for every line in and around the chosen table: it is a row, is left out with a word, or is refused."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sgsym.core.errors import InputError, shown
+from sgsym.files.choices import Choices
+from sgsym.files.lines import BLANK, COMMENT, DATE, NUMBER, RULE, only_gaps, value_count, width
+from sgsym.files.tables import Table
+
+_STARTS_WITH_A_DIGIT = re.compile(r"\s*[-+]?\.?\d")
+
+
+def _refusal(table: Table, index: int, problem: str) -> InputError:
+    sheet = table.lines.sheet
+    return InputError(f"{sheet.name}, line {index + 1}: {shown(sheet.shown(index))} {problem}")
+
+
+def _key_cell(table: Table, index: int) -> str:
+    return "".join(table.lines.sheet.row(index)[table.key : table.key + 1])
+
+
+def _is_row_but_for_its_key(table: Table, index: int) -> bool:
+    pattern = table.lines.pattern(index)
+    others = value_count(pattern[: table.key] + pattern[table.key + 1 :])
+    return width(pattern) == table.usual_width and 2 * others >= value_count(table.kinds) - 1 and others > 0
+
+
+def _check_neighbours(table: Table) -> None:
+    """A mistyped first or last row must not pass for a header or a footer."""
+    above, below = int(table.rows[0]) - 1, int(table.rows[-1]) + 1
+    for index in (n for n in (above, below) if 0 <= n < len(table.lines.codes)):
+        pattern = table.lines.pattern(index)
+        mistyped = width(pattern) == table.usual_width and pattern[table.key : table.key + 1] not in (
+            NUMBER,
+            DATE,
+        )
+        if mistyped and (_is_row_but_for_its_key(table, index) or table.usual_width == 1):
+            remedy = f", or start below it with --skip {index + 1}" if index == above else ""
+            if _STARTS_WITH_A_DIGIT.match(_key_cell(table, index)) and not _is_axis_title(table, index):
+                raise _refusal(
+                    table, index, f"looks like a damaged row of data; correct or remove it{remedy}"
+                )
+            under_a_header = index and not value_count(table.lines.pattern(index - 1))
+            full = under_a_header and width(table.lines.pattern(index - 1)) == table.usual_width > 1
+            if index == above and full and re.search(r"\d", _key_cell(table, index)):
+                raise _refusal(table, index, f"stands amid the numbers; correct it{remedy}")
+
+
+def _is_axis_title(table: Table, index: int) -> bool:
+    return bool(re.match(r"\s*(?:2[ -]?(?:theta|θ)|1/)", _key_cell(table, index), re.IGNORECASE))
+
+
+def _with_fitting_widths(table: Table) -> Table:
+    """A last line that differs was cut off in the writing, or is a summary."""
+    sheet, rows = table.lines.sheet, table.rows
+    widths = table.lines.widths(rows)
+    named = len(table.header[-1].cells) if table.header else 0
+    most = max(table.usual_width, named)
+    misfits = np.flatnonzero((widths > most) | ((widths < table.usual_width) & (sheet.delimiter == " ")))
+    if not len(misfits):
+        return table
+    if len(misfits) < len(rows) - misfits[0] or 2 * len(misfits) > len(rows):
+        problem = f"has {widths[misfits[0]]} fields, not {most}; correct it, or check --delimiter"
+        raise _refusal(table, int(rows[misfits[0]]), problem)
+    return replace(table, rows=rows[: misfits[0]])
+
+
+def _with_blank_lines(table: Table, blank: NDArray[np.intp], choices: Choices) -> Table:
+    """In a single column, a blank line may be a missing sample or mere spacing."""
+    double_spaced = bool((np.diff(table.rows) > 1).all())
+    if table.usual_width > 1 or not len(blank) or double_spaced or choices.blank_lines == "skip":
+        return table
+    if choices.blank_lines is None:
+        raise InputError(
+            f"{table.lines.sheet.name}, line {blank[0] + 1}: a blank line in a single column may be a gap or "
+            "nothing; give --blank-lines gap or --blank-lines skip"
+        )
+    return replace(table, rows=np.union1d(table.rows, blank).astype(np.int32))
+
+
+def _with_lines_amid(table: Table, choices: Choices) -> Table:
+    lines, rows = table.lines, table.rows
+    amid = np.zeros(len(lines.codes), bool)
+    amid[rows[0] : rows[-1]] = True
+    amid[rows] = False
+    blank, gaps = lines.each(BLANK.__eq__), lines.each(only_gaps)
+    gaps[[n for n in np.flatnonzero(amid & gaps) if RULE.fullmatch(lines.sheet.lines[int(n)])]] = False
+    texts = np.flatnonzero(amid & ~blank & ~gaps).tolist()
+    for index in texts:
+        if lines.pattern(index) != COMMENT and (
+            table.usual_width == 1 or _is_row_but_for_its_key(table, index)
+        ):
+            remedy = f"correct it, make it a gap with --missing, or start below it with --skip {index + 1}"
+            raise _refusal(table, index, f"stands amid the numbers; {remedy}")
+    if texts:
+        table.notes.append(
+            f"left out {len(texts)} line(s) of text amid the data, from line {texts[0] + 1}: "
+            + shown(lines.sheet.shown(texts[0]))
+        )
+    if (amid & gaps).any():
+        table = replace(table, rows=np.union1d(rows, np.flatnonzero(amid & gaps)).astype(np.int32))
+    return _with_blank_lines(table, np.flatnonzero(amid & blank), choices)
+
+
+def _check_comma(table: Table) -> None:
+    """`1,5` on every line is two columns of whole numbers, or one with decimal commas."""
+    sheet = table.lines.sheet
+    if sheet.delimiter != "," or len(table.kinds) != 2 or table.header:
+        return
+    rows = [sheet.lines[int(n)] for n in table.rows[:: len(table.rows) // 400 + 1]]
+    if not all(re.fullmatch(r"[-+]?\d+(?:,(?:\d+(?:[eE][-+]?\d+)?)?)?", row) for row in rows):
+        return
+    first = [sheet.row(int(n))[0] for n in table.rows[:400]]
+    if table.rows[0] > 0 or len(set(first)) < len(first) or 1 in table.lines.widths(table.rows):
+        raise InputError(
+            f"{sheet.name}, line {table.rows[0] + 1}: the comma may part two columns or mark decimals; give "
+            "--delimiter comma or --decimal comma"
+        )
+
+
+def checked(table: Table, span: range, choices: Choices) -> Table:
+    """`span` holds the indices of the lines between the table before and the next."""
+    _check_neighbours(table)
+    table = _with_lines_amid(_with_fitting_widths(table), choices)
+    if choices.delimiter is None and choices.decimal is None:
+        _check_comma(table)
+    like_rows = table.lines.codes[: table.first_line - 1] == table.lines.codes[table.rows[-1]]
+    if len(before := np.flatnonzero(like_rows[span.start :])):
+        table.notes.append(
+            f"left out {len(before)} line(s) of numbers above the data, from line {span.start + before[0] + 1}"
+        )
+    worded = table.lines.each(lambda pattern: pattern not in (BLANK, COMMENT))
+    after = np.flatnonzero(worded[table.last_line : span.stop])
+    if len(after):
+        table.notes.append(
+            f"left out {len(after)} line(s) of text after the data, from line {table.last_line + after[0] + 1}"
+        )
+    return table

@@ -1,0 +1,228 @@
+"""Decides whether a matrix has its spectra in rows or in columns, and takes apart one that has them in rows."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
+
+import numpy as np
+
+from sgsym.core.errors import InputError
+from sgsym.files.cells import Cells
+from sgsym.files.choices import Choices
+from sgsym.files.columns import Column, Frame, Label
+from sgsym.files.headers import HeaderRow
+from sgsym.files.lines import DATE, NUMBER, VALUES
+from sgsym.files.order import SHORTEST_RUN, counts, direction, is_strict, runs_one_way
+from sgsym.files.tables import Table
+from sgsym.files.units import is_unit, names_an_axis, with_unit
+from sgsym.files.values import Floats, bare, is_number, loose_number
+
+_FEWEST_IN_A_SPECTRUM = 20
+_FIRST_ROWS = 20
+_OUT_OF_LINE = 10  # times the next step
+_AFFIXED = re.compile(r"(\D*?)(\d+(?:[.,]\d+)?)(\D*|.?cm\^?-1.?)")
+
+
+@dataclass
+class Heads:
+    """The longest stretch of a header row that is numbered alike: `400`, `X400`, `400 nm` or `w1`."""
+
+    row: HeaderRow
+    start: int
+    numbers: list[str]
+    prefix: str
+    suffix: str
+
+    @classmethod
+    def of(cls, row: HeaderRow) -> "Heads":
+        def parts(cell: str) -> tuple[tuple[str, str] | None, str]:
+            if is_number(cell):
+                return ("", ""), bare(cell)
+            match = _AFFIXED.fullmatch(cell.strip())
+            return ((match[1], match[3]), match[2]) if match else (None, cell)
+
+        best, start = cls(row, 0, [], "", ""), 0
+        for affixes, group in groupby(map(parts, row.cells), key=lambda part: part[0]):
+            numbers = [number for _, number in group]
+            if affixes and len(numbers) > len(best.numbers):
+                best = cls(row, start, numbers, *affixes)
+            start += len(numbers)
+        return best
+
+    @property
+    def stop(self) -> int:
+        return self.start + len(self.numbers)
+
+    @property
+    def count(self) -> bool:
+        values = np.array(list(map(loose_number, self.numbers)))
+        return counts(values) and values[0] in (0, 1)
+
+    @property
+    def bare(self) -> bool:
+        return not self.prefix and not self.suffix
+
+    @property
+    def measure(self) -> bool:
+        """Whether the numbers look like places on an axis, not like a count or samples' serial numbers."""
+        marked = len(self.numbers) >= _FEWEST_IN_A_SPECTRUM and (
+            len(self.prefix) < 3 or names_an_axis(self.prefix)
+        )
+        return not self.count and (self.bare or is_unit(self.suffix.strip(" _")) or marked)
+
+
+def _down(table: Table, column: int) -> Floats:
+    """A column's course, by its first rows and a sample of the others."""
+    some = np.union1d(table.rows[:_FIRST_ROWS], table.rows[:: len(table.rows) // 50 + 1]).astype(np.int32)
+    return replace(table, key=column).keys(some)
+
+
+def _first_row(table: Table) -> HeaderRow:
+    index = int(table.rows[0])
+    cells = [cell.strip() for cell in table.lines.sheet.row(index)]
+    return HeaderRow(index, (cells + [""] * len(table.kinds))[: len(table.kinds)])
+
+
+def _starts_with_a_header(table: Table) -> bool:
+    """A header of numbers has no x of its own, or runs one way as no row under it does."""
+    if table.header or len(table.rows) < 2 or NUMBER not in table.kinds:
+        return False
+    row, key = _first_row(table), table.kinds.index(NUMBER)
+    below = replace(table, rows=table.rows[1:])
+    x = _down(below, key)
+    if not row.cells[key] and row.filled and not np.isnan(x).any():
+        return direction(x) != 0 or len(row.filled) == len(table.kinds) - 1 >= SHORTEST_RUN
+    heads = Heads.of(row)
+    others = (table.lines.sheet.row(int(n))[heads.start + 1 : heads.stop] for n in below.rows[:SHORTEST_RUN])
+    across = heads.numbers[1:]
+    if len(across) >= _FEWEST_IN_A_SPECTRUM - 1:
+        return runs_one_way(across) and not (is_strict(_down(table, key)) and all(map(runs_one_way, others)))
+    steps = np.abs(np.diff(_down(table, key)[:3]))
+    astray = (
+        len(x) > 1
+        and direction(x)
+        and (not direction(_down(table, key)) or steps[0] > _OUT_OF_LINE * steps[1])
+    )
+    numbered = len(across) >= SHORTEST_RUN - 1 or (heads.bare and heads.count and heads.numbers[0] == "0")
+    labelled = heads.start > 0 and not direction(x)
+    return (
+        numbered and runs_one_way(across) and bool(astray or labelled) and not any(map(runs_one_way, others))
+    )
+
+
+def with_numeric_header(table: Table) -> Table:
+    if not _starts_with_a_header(table):
+        return table
+    note = f"took line {table.rows[0] + 1} for a header of numbers"
+    return Table(table.lines, table.rows[1:], table.key, [_first_row(table)], [*table.notes, note])
+
+
+def _heads(table: Table) -> Heads | None:
+    found = max(map(Heads.of, table.header), key=lambda heads: len(heads.numbers), default=None)
+    return found if found and len(found.numbers) > 1 else None
+
+
+def _steps_smoothly(x: Floats) -> bool:
+    """As an axis does, and sorted labels do not."""
+    steps = np.abs(np.diff(x[:_FIRST_ROWS]))
+    return bool((steps[1:] <= 2 * steps[:-1]).all() and (steps[:-1] <= 2 * steps[1:]).all())
+
+
+def _in_rows(table: Table, heads: Heads) -> bool | None:
+    """For a header that runs one way. None where the file leaves it open."""
+    names = table.names or []
+    leading = [n for n, kind in enumerate(table.kinds[: max(heads.start, 1)]) if kind in VALUES]
+    courses = {n: _down(table, n) for n in leading if len(table.rows) > 2 or n < heads.start}
+    ordered = [n for n, course in courses.items() if direction(course)]
+    many = len(heads.numbers) >= _FEWEST_IN_A_SPECTRUM
+    wide = many and len(heads.numbers) >= len(table.rows)
+    if not ordered:
+        return wide or heads.measure
+    if not many or any(names_an_axis(names[n]) or table.kinds[n] == DATE for n in ordered):
+        return False
+    axes = [courses[n] for n in ordered if not counts(courses[n][:_FIRST_ROWS])]
+    if heads.measure and (heads.start > 1 or (not names[0] and (wide or not axes))):
+        return True
+    return None if wide and (heads.measure or not any(map(_steps_smoothly, axes))) else False
+
+
+def could_be_rows(table: Table) -> str | None:
+    """The flags that would read it as spectra in rows, for a message that finds no x in its columns."""
+    if table.kinds.count(NUMBER) < SHORTEST_RUN:
+        return None
+    heads = _heads(table) or (None if table.header else Heads.of(_first_row(table)))
+    return "--rows" if heads and len(heads.numbers) > 2 and runs_one_way(heads.numbers) else "--rows --no-x"
+
+
+def holds_spectra_in_rows(table: Table, choices: Choices) -> bool:
+    if choices.rows is not None or choices.x is not None or choices.y is not None or choices.no_x:
+        return bool(choices.rows)
+    heads = _heads(table)
+    if heads is None or len(heads.numbers) < SHORTEST_RUN or not runs_one_way(heads.numbers[1:]):
+        return False
+    answer = _in_rows(table, heads)
+    if answer is None:
+        raise InputError(
+            f"{table.lines.sheet.name}, line {table.first_line}: both the header and the first column could be "
+            "x; give --rows if each row is a spectrum, or --no-rows if each column is one"
+        )
+    if answer:
+        table.notes.append("reading one spectrum a row, with x in the first (--no-rows overrides)")
+    elif heads.measure:
+        table.notes.append("reading one spectrum a column (--rows takes x from the header's numbers instead)")
+    return answer
+
+
+def _span(table: Table, no_x: bool) -> tuple[Table, Heads | None, range]:
+    """The rows of spectra, the heads above them, and the columns that they fill."""
+    if not no_x and not table.header:
+        table = Table(table.lines, table.rows[1:], table.key, [_first_row(table)], table.notes)
+    heads = _heads(table) if len(table.rows) else None
+    if heads and (not no_x or 2 * len(heads.numbers) > len(table.kinds)):
+        # The corner of a matrix may hold a number, above labels of their own.
+        corner = heads.start == 0 and not runs_one_way(heads.numbers) and runs_one_way(heads.numbers[1:])
+        heads = replace(heads, start=1, numbers=heads.numbers[1:]) if corner else heads
+        return table, heads, range(heads.start, heads.stop)
+    if no_x and table.kinds.count(NUMBER) > 1:
+        return table, None, range(table.kinds.index(NUMBER), table.kinds.rindex(NUMBER) + 1)
+    raise InputError(
+        f"{table.lines.sheet.name}, line {table.first_line}: the first row is no x; give --no-x, or start lower "
+        "with --skip"
+    )
+
+
+def row_frame(table: Table, no_x: bool) -> Frame:
+    """Each row becomes a column, named by the labels before its numbers."""
+    table, heads, span = _span(table, no_x)
+    sheet = table.lines.sheet
+    columns: list[Column] = []
+    header = heads.row.cells if heads else table.names or []
+    width = max(len(table.kinds), span.stop)
+    beside = [n for n in range(width) if n not in span]
+    labels = [Label("".join(header[n : n + 1]), [], n < span.start) for n in beside]
+
+    def add(index: int, name: str, cells: Sequence[str]) -> None:
+        lines = np.broadcast_to(np.int32(index + 1), len(span))
+        columns.append(Column(len(columns) + 1, name, name, NUMBER, Cells([cells]), lines, "row"))
+
+    has_x = heads is not None and not no_x and (heads.bare or not heads.count)
+    if heads and has_x:
+        name, unit = " ".join(header[: span.start]).strip(), heads.suffix.strip(" _")
+        add(heads.row.index, with_unit("x", unit) if is_unit(unit) else name, heads.numbers)
+    for index in table.rows.tolist():
+        row = sheet.row(index)
+        row += [""] * (width - len(row))
+        add(index, " ".join(row[: span.start]).strip(), row[span.start : span.stop])
+        for label, n in zip(labels, beside, strict=True):
+            label.cells.append(row[n])
+    if labels:
+        listed = ", ".join(
+            repr(label.name) if label.name else f"column {n + 1}"
+            for label, n in zip(labels, beside, strict=True)
+        )
+        table.notes.append(f"not filtered, as labels of the spectra: {listed}")
+    shown_heads = [*header, *[""] * width][span.start : span.stop] if header else None
+    return Frame(
+        sheet.name, columns, span.start > 0, table.notes, sheet.delimiter, has_x, True, labels, shown_heads
+    )

@@ -1,0 +1,285 @@
+"""Finds every table among the classed lines, with its header.
+
+The commonest pattern that no table has yet picks out the lines like it. These are cut into pieces wherever
+something stands between them, and the pieces joined again where the first column carries on.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sgsym.core.errors import InputError
+from sgsym.files.headers import MOST_ROWS, HeaderRow, column_names, find_header
+from sgsym.files.lines import (
+    BLANK,
+    COMMENT,
+    DATE,
+    EMPTY,
+    GAP,
+    NUMBER,
+    TEXT,
+    VALUES,
+    WITH_UNIT,
+    Classed,
+    Indices,
+    only_gaps,
+    value_count,
+    width,
+)
+from sgsym.files.order import SHORTEST_RUN, direction
+from sgsym.files.sheets import trimmed
+from sgsym.files.values import Floats, is_number, loose_number
+
+_MOST_PATTERNS = 60  # that are tried as the start of a table; it bounds the time for a file that has none
+_LOOKED_AT = 2 * MOST_ROWS  # lines above a table
+_LONGEST_PAUSE = 10  # steps of the usual size, across a line of text
+_LONGEST_PREAMBLE = 10  # lines of bare numbers
+
+
+@dataclass
+class Table:
+    """`rows` are the indices of its lines, and `key` the column by which they were known."""
+
+    lines: Classed
+    rows: Indices
+    key: int
+    header: list[HeaderRow] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    @cached_property
+    def usual_width(self) -> int:
+        """The commonest, and of two that are equally common, the greater."""
+        tally = np.bincount(self.lines.widths(self.rows))
+        return int(np.flatnonzero(tally == tally.max())[-1])
+
+    @cached_property
+    def kinds(self) -> str:
+        """Each column's kind: that of most of its cells, with values before text."""
+        census = self.lines.census(self.rows)
+        columns = max(map(width, census))
+        letters = np.array([list(pattern[:columns].ljust(columns, EMPTY).encode()) for pattern in census])
+        order = [NUMBER, DATE, WITH_UNIT, TEXT]
+        tally = np.array([list(census.values()) @ (letters == ord(kind)) for kind in order])
+        return "".join(order[column.argmax()] if column.any() else EMPTY for column in tally.T)
+
+    @property
+    def size(self) -> int:
+        return len(self.rows) * value_count(self.kinds)
+
+    @property
+    def first_line(self) -> int:
+        return int(self.header[0].index if self.header else self.rows[0]) + 1
+
+    @property
+    def last_line(self) -> int:
+        return int(self.rows[-1]) + 1
+
+    @property
+    def names(self) -> list[str] | None:
+        if not self.header:
+            return None
+        named = min(len(row.cells) for row in self.header)
+        return column_names(self.header, min(named, len(self.kinds))) + [""] * (len(self.kinds) - named)
+
+    def keys(self, rows: Indices) -> Floats:
+        """Numbers that run as the key cells do. For dates, their order as text has to serve."""
+        cells = [[*self.lines.sheet.row(int(row)), *[""] * self.key, ""][self.key] for row in rows]
+        if self.lines.pattern(int(rows[0]))[self.key : self.key + 1] == DATE:
+            return np.unique(cells, return_inverse=True)[1].astype(np.float64)
+        return np.array(list(map(loose_number, cells)))
+
+
+@dataclass(frozen=True)
+class _Likeness:
+    """What makes a line a row of the same table as a pattern: above all, a value in the same first place."""
+
+    key: int
+    key_kinds: str
+    valued: tuple[int, ...]
+
+    @classmethod
+    def of(cls, pattern: str) -> "_Likeness":
+        valued = tuple(n for n, kind in enumerate(pattern) if kind in VALUES)
+        kind = pattern[valued[0]]
+        return cls(valued[0], DATE + NUMBER if kind == DATE else kind, valued)
+
+    def has_key(self, pattern: str) -> bool:
+        return pattern[self.key : self.key + 1] in tuple(self.key_kinds)
+
+    def fits(self, pattern: str) -> bool:
+        kinds = "".join(pattern[n : n + 1] for n in self.valued)
+        if self.has_key(pattern):
+            return 2 * kinds.count(TEXT) <= len(self.valued)
+        lacks_key = pattern[self.key : self.key + 1] in ("", GAP, EMPTY)
+        alone = len(self.valued) == 1 and kinds == GAP and TEXT not in pattern
+        return alone or (lacks_key and value_count(kinds) > kinds.count(TEXT))
+
+
+def _is_labelled(kinds: str) -> bool:
+    return kinds.lstrip(EMPTY).startswith(TEXT)
+
+
+def _seeds(lines: Classed) -> list[int]:
+    """Patterns by the number of values that they hold. Those like `Gain,5` come last, as settings mostly do."""
+    counts = np.bincount(lines.codes, minlength=len(lines.patterns))
+
+    def rank(code: int) -> tuple[bool, int]:
+        pattern = lines.patterns[code]
+        return _is_labelled(pattern) and value_count(pattern) < 2, -counts[code] * value_count(pattern)
+
+    holding = (code for code, pattern in enumerate(lines.patterns) if NUMBER in pattern or DATE in pattern)
+    return sorted(holding, key=rank)
+
+
+class _Finder:
+    def __init__(self, lines: Classed) -> None:
+        self.lines = lines
+        self.free = lines.codes != lines.patterns.index(BLANK)
+        self.blank = ~self.free
+        wordless = lines.each(lambda pattern: pattern in (BLANK, COMMENT) or only_gaps(pattern))
+        self.words_up_to = np.cumsum(~wordless, dtype=np.int32)
+        self.lone: list[Table] = []
+
+    def words_between(self, above: Indices, below: Indices) -> Indices:
+        return np.asarray(self.words_up_to[below - 1] - self.words_up_to[above])
+
+    def pieces(self, rows: Indices, key: int) -> Iterator[Table]:
+        """Cut at text, and at a blank line or a comment where the width changes or the key starts afresh."""
+        gaps = np.flatnonzero(np.diff(rows) > 1)
+        above, below = rows[gaps], rows[gaps + 1]
+        cut = (self.words_between(above, below) > 0) | (self.lines.widths(above) != self.lines.widths(below))
+        for part in np.split(rows, gaps[cut] + 1):
+            table = Table(self.lines, part, key)
+            scans = np.flatnonzero(np.diff(part) > 1) + 1
+            if len(scans) and self.are_scans(table, scans):
+                yield from (Table(self.lines, scan, key) for scan in np.split(part, scans))
+            else:
+                yield table
+
+    @staticmethod
+    def are_scans(table: Table, starts: NDArray[np.intp]) -> bool:
+        if table.usual_width < 2 or np.diff([0, *starts, len(table.rows)]).min() < SHORTEST_RUN:
+            return False
+        ways = set()
+        for scan in np.split(table.rows, starts):
+            keys = table.keys(np.concatenate([scan[: SHORTEST_RUN - 1], scan[-1:]]))
+            ways.add(direction(keys))
+            if 0 in ways or len(ways) > 1:
+                return False
+        return True
+
+    def above(self, index: int) -> list[int]:
+        """The nearest lines that are not blank, up to another table."""
+        found: list[int] = []
+        while (
+            (index := index - 1) >= 0 and len(found) < _LOOKED_AT and (self.free[index] or self.blank[index])
+        ):
+            found += [index] * int(self.free[index])
+        return found
+
+    def header_of(self, table: Table) -> list[HeaderRow]:
+        first = int(table.rows[0])
+        # The last columns may be empty in nearly every row.
+        for columns in dict.fromkeys([len(self.lines.pattern(first)), len(table.kinds), table.usual_width]):
+            header = find_header(self.lines.sheet, self.above(first), first, columns)
+            last = header[-1].cells[columns - 1] if header else ""
+            if header and (columns == table.usual_width or (last and not is_number(last))):
+                return header
+        return []
+
+    def carries_on(self, pieces: Sequence[Table], piece: Table) -> bool:
+        """Whether the piece belongs to the table of those before it."""
+        first = pieces[0]
+        before = np.concatenate([one.rows[-SHORTEST_RUN:] for one in pieces[-SHORTEST_RUN:]])[-SHORTEST_RUN:]
+        after = piece.rows[:SHORTEST_RUN]
+        words = int(self.words_between(before[-1:], after[:1])[0])
+        keys = first.keys(np.concatenate([before, after]))
+        steps = np.abs(np.diff(keys))
+        continues = direction(keys) != 0 and steps[len(before) - 1] <= _LONGEST_PAUSE * np.median(steps)
+        alike = first.usual_width == piece.usual_width
+        if not words:
+            restarts = (
+                0 != direction(keys[: len(before)]) == direction(keys[len(before) :]) != direction(keys)
+            )
+            return not restarts if alike else continues and len(keys) < 2 * SHORTEST_RUN
+        if not alike or (len(before) < 2 and not first.header):
+            return False
+        if first.usual_width == 1:
+            return words == 1 and int(after[0] - before[-1]) == 2
+        # What looks like a header with numbers in it is a damaged row, if the key carries on below it.
+        return continues and (not piece.header or bool(piece.header[-1].numbers))
+
+    def tables_like(self, likeness: _Likeness) -> list[Table]:
+        rows = np.flatnonzero(self.lines.each(likeness.fits) & self.free).astype(np.int32)
+        groups: list[list[Table]] = []
+        for piece in self.pieces(rows, likeness.key):
+            piece.header = self.header_of(piece)
+            if groups and self.carries_on(groups[-1], piece):
+                groups[-1].append(piece)
+            else:
+                groups.append([self.without_preamble(piece)])
+            if len(piece.rows) > 1:
+                self.free[groups[-1][-1].rows] = False
+        keyed = self.lines.each(likeness.has_key)
+        tables = []
+        for group in groups:
+            table = replace(group[0], rows=np.concatenate([piece.rows for piece in group]))
+            if not keyed[table.rows].any():
+                self.free[table.rows] = True
+            elif len(table.rows) == 1:
+                self.lone.append(table)
+            else:
+                self.free[table.first_line - 1 : table.last_line] = False
+                tables.append(table)
+        return tables
+
+    def without_preamble(self, table: Table) -> Table:
+        """First lines of another width, with no header over them, are settings written as bare numbers."""
+        patterns = [self.lines.pattern(int(row)) for row in table.rows[:_LONGEST_PREAMBLE]]
+        usual = table.usual_width
+        ragged = self.lines.sheet.delimiter != " "
+
+        def is_other(pattern: str) -> bool:
+            return width(pattern) > usual or len(pattern) < (min(usual, 2) if ragged else usual)
+
+        count = next((n for n, pattern in enumerate(patterns) if not is_other(pattern)), 0)
+        if not count or table.header:
+            return table
+        note = f"left out {count} line(s) of another width above the data, from line {table.rows[0] + 1}"
+        return Table(self.lines, table.rows[count:], table.key, notes=[note])
+
+
+def _lists_settings(table: Table, main: Table) -> bool:
+    """Names with values, or a few lines of numbers that have no header and are unlike the main table's."""
+    headed = bool(table.header) and 2 * len(table.header[-1].numbers) < value_count(table.kinds)
+    short = len(table.rows) < SHORTEST_RUN
+    if _is_labelled(table.kinds):
+        label = trimmed(table.lines.sheet.row(int(table.rows[0])))[0].strip()
+        few = value_count(table.kinds) < (2 if headed and table.size >= main.size else 3)
+        return few or label.endswith((":", "=")) or (short and table.size < main.size)
+    return NUMBER not in table.kinds or (short and not headed and table.kinds != main.kinds)
+
+
+def find_tables(lines: Classed) -> list[Table]:
+    """In the file's order. Lists of settings, and single rows, count only in a file that has nothing else."""
+    finder = _Finder(lines)
+    tables: list[Table] = []
+    tried: set[_Likeness] = set()
+    left = np.bincount(lines.codes[finder.free], minlength=len(lines.patterns))
+    for code in _seeds(lines):
+        likeness = _Likeness.of(lines.patterns[code])
+        if left[code] and likeness not in tried and len(tried) < _MOST_PATTERNS:
+            tried.add(likeness)
+            tables += finder.tables_like(likeness)
+            left = np.bincount(lines.codes[finder.free], minlength=len(lines.patterns))
+    main = max(tables, key=lambda table: (not _is_labelled(table.kinds), table.size), default=None)
+    found = [table for table in tables if main and not _lists_settings(table, main)] or tables
+    found = found or sorted(finder.lone, key=lambda table: (table.size, table.last_line))[-1:]
+    if not found:
+        raise InputError(
+            f"{lines.sheet.name} holds no rows of numbers; check the file, --delimiter and --skip"
+        )
+    return sorted(found, key=lambda table: table.first_line)

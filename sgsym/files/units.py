@@ -1,0 +1,50 @@
+"""Knows a unit, and the usual names of an axis and of a counter, when it sees them."""
+
+import re
+
+_SYMBOL = r"[kMGTmµμunpcdf]?(?:m|s|g|V|A|L|l|K|Hz|Pa|W|J|N|T|eV|mol|bar|AU|S|Ω|M|[Oo]hms?|rad|Ah|Wh|Da)"
+_SIMPLE = rf"{_SYMBOL}|%|°\w?|Å|deg\w*|min|m?sec|h|hrs?|days?|(?:1/|/)[cnµμu]?m|cm\^?-1|cm⁻¹|pp[mbt]v?|dB\w?"
+_SPELT_OUT = (
+    r"units?|a\.? ?u\.?|arb.*|(?:\w+ )?(?:counts?|cts)|cps|abs|bits|rpm|yyyy.*|sequence"
+    r"|(?:milli|micro|nano)?(?:volt|second|minute|amp|ampere|watt|meter|metre)s?"
+)
+_UNIT = re.compile(
+    rf"[\[(].*[\])]|[-1#]|{_SIMPLE}|deg\w* \w+|{_SYMBOL} vs\.? .*|.*(?:\^?-[123]|⁻¹|/\w{{1,3}})|(?i:{_SPELT_OUT})"
+)
+_STUCK = re.compile(rf"([-+]?[\d.,]*\d(?:[eE][-+]?\d+)?) ?({_SIMPLE})")
+_AXIS = re.compile(
+    r"(?<![a-z])(?:time|date|elapsed|wave|lambda|raman ?shift|freq|energy|two.?theta|theta|angle|depth|distance"
+    r"|position|retention|m/z|cm\^?-1|1/cm)|^\W*(?:[txλ]|wl|wvl|wn|nm|2θ|year|seconds?|minutes?|hours?)(?![a-z\d])",
+    re.IGNORECASE,
+)
+_COUNTER = re.compile(
+    r"\W*(?:(?:data|sample|scan|row|point|record)[ _]?)?"
+    r"(?:|[in]|id|idx|index|pixels?|pt|points?|no|nr|num|number|row|sample|scan|record|seq|sequence|unnamed: 0)"
+    r"\W*(?:\[.*\])?",
+    re.IGNORECASE,
+)
+
+
+def is_unit(cell: str) -> bool:
+    return bool(_UNIT.fullmatch(cell))
+
+
+def split_unit(cell: str) -> tuple[str, str] | None:
+    """The number and the unit of `380nm`."""
+    match = _STUCK.fullmatch(cell.strip())
+    return (match[1], match[2]) if match else None
+
+
+def with_unit(name: str, unit: str) -> str:
+    """`name [unit]`, unless the name has it already."""
+    unit = unit[1:-1].strip() if unit[:1] + unit[-1:] in ("[]", "()") else unit
+    has_it = re.search(rf"[\[(]\s*{re.escape(unit)}\s*[\])]|[/_ ,]{re.escape(unit)}$", name)
+    return name if has_it or not unit.strip("-") else f"{name} [{unit}]".lstrip()
+
+
+def names_an_axis(name: str) -> bool:
+    return bool(_AXIS.search(name))
+
+
+def names_a_counter(name: str) -> bool:
+    return bool(_COUNTER.fullmatch(name))
