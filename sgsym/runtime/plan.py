@@ -13,7 +13,7 @@ from sgsym.runtime.coefficients import Fit, coefficients
 from sgsym.runtime.ends import Ends
 from sgsym.runtime.shapes import Floats
 
-_SHORT_WINDOW = 256
+SHORT_WINDOW = 256
 _SAFE_EXPONENT = 256  # coefficients of about 2 to this power, or its inverse, can still be squared
 
 Part = TypeVar("Part")
@@ -93,4 +93,4 @@ _short_plans, _long_plans = lru_cache(maxsize=64)(Plan), lru_cache(maxsize=4)(Pl
 
 
 def plan_for(fit: Fit) -> Plan:
-    return _short_plans(fit) if fit.window <= _SHORT_WINDOW else _long_plans(fit)
+    return _short_plans(fit) if fit.window <= SHORT_WINDOW else _long_plans(fit)
