@@ -1,61 +1,107 @@
-"""Weights that let a fit ignore outliers, or follow an envelope: iteratively reweighted least squares."""
+"""Weights that let a fit ignore outliers, or follow an envelope: iteratively reweighted least squares.
+
+A least-squares fit is dragged off by an outlier, so that all its neighbours look like outliers too. The first
+rounds therefore use Cauchy's weights, which still rank samples that are all far off. The last use Tukey's
+bisquare, which rejects.
+"""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from sgsym.runtime.fills import smoother_of
-from sgsym.runtime.gaps import as_lines, from_lines, spread
+from sgsym.runtime.gaps import as_lines, from_lines, missing, spread
 from sgsym.runtime.options import Options
-from sgsym.runtime.routes import route_for
+from sgsym.runtime.passes import Pass
+from sgsym.runtime.pieces import neighbours
+from sgsym.runtime.routes import Route, route_for
 from sgsym.runtime.shapes import Array, Floats
 from sgsym.runtime.signals import Signal
 
 _MAD_TO_SIGMA = 1.4826
+_CAUCHY, _BISQUARE = 2.385, 4.685  # in σ: each keeps 95% of least squares' efficiency on normal noise
+# A fixed count keeps each line's result independent of the others. Two more rounds of each change the errors
+# in benchmarks/robust.py by under 5%.
+_CAUCHY_ROUNDS, _BISQUARE_ROUNDS = 5, 4
+# No weight falls to zero, so that a window of nothing but suspects still has a fit.
+_FLOOR = 1e-3
+REJECTED = 10 * _FLOOR
+_ACCURACY = 1e-13  # of the filter, relative to the samples: smaller residuals say nothing
 
 
 def _cauchy(sizes: Floats) -> Floats:
-    return 1 / (1 + (sizes / 2.385) ** 2)
+    return 1 / (1 + (sizes / _CAUCHY) ** 2)
 
 
 def _bisquare(sizes: Floats) -> Floats:
-    squares = (sizes / 4.685) ** 2
-    return np.maximum(np.maximum(1 - squares, 0) ** 2, 1e-3 / np.maximum(squares, 1))
+    squares = (sizes / _BISQUARE) ** 2
+    weights: Floats = np.maximum(np.maximum(1 - squares, 0) ** 2, _FLOOR / np.maximum(squares, 1))
+    return weights
 
 
-_ROUNDS = [_cauchy] * 5 + [_bisquare] * 3
+def _medians(values: Array) -> Array:
+    """Along the last axis, which is kept, and without the NaNs; np.nanmedian would loop over the rows."""
+    middle = np.count_nonzero(~np.isnan(values), axis=-1, keepdims=True) // 2
+    return np.take_along_axis(np.sort(values), middle, axis=-1)
 
 
-def _medians(sizes: Floats) -> Floats:
-    """Of each row, without its NaNs; np.nanmedian would loop over the rows."""
-    ordered = np.sort(sizes, axis=1)
-    middle = np.count_nonzero(~np.isnan(sizes), axis=1, keepdims=True) // 2
-    return np.take_along_axis(ordered, middle, axis=1)
+def _local_medians(values: Floats, window: int) -> Floats:
+    """Of the window around each entry, taken afresh every quarter window so that the cost is linear."""
+    length, step = values.shape[1], window // 4 + 1
+    windows = sliding_window_view(values, min(window, length), axis=1)[:, ::step]
+    nearest = (np.arange(length) - window // 2 + step // 2) // step
+    return _medians(windows)[:, nearest.clip(0, windows.shape[1] - 1), 0]
+
+
+def _smoother(signal: Signal, options: Options) -> tuple[Route, Pass]:
+    """The fit that judges the samples. It adds none at the ends, where they could look like outliers."""
+    length = signal.samples.shape[signal.axis]
+    if signal.starts is None and options.plan.window > length:
+        signal = signal._replace(starts=np.zeros(length, bool))
+    edges = "wrap" if options.edges == "wrap" else "fit"
+    route, job = route_for(signal, options.with_job(plan=smoother_of(options.plan), edges=edges))
+    return route, job._replace(omit="nonfinite")
+
+
+def _usual_window(signal: Signal, options: Options) -> int:
+    if signal.reach is None:
+        return options.plan.window
+    low, high = neighbours(signal, signal.reach)
+    return int(np.median(high - low))
+
+
+def _sizes(residuals: Array, side: bool | str, least: Floats, window: int | None) -> Floats:
+    """How many σ each sample lies on the suspect side. With a `window`, σ is at least that of its neighbours."""
+    if side is True:
+        suspect = np.abs(residuals)
+        usual = _medians(suspect)
+        # Where most samples miss the fit, the fault is the fit's or the noise is larger: at a sharp peak, say.
+        usual = usual if window is None else np.fmax(usual, _local_medians(suspect, window))
+    else:
+        outward = residuals if side == "upper" else -residuals
+        suspect, usual = -outward, _medians(np.where(outward >= 0, outward, np.nan))
+    sizes: Floats = np.fmax(suspect / np.fmax(_MAD_TO_SIGMA * usual, least), 0)
+    return sizes.clip(max=1e100)  # whose square is still a float
 
 
 def robustness(samples: Array, signal: Signal, options: Options) -> Floats:
     """A factor from 0 to 1 for each sample's weight."""
-    axis, shape = signal.axis, samples.shape
+    axis, shape, side = signal.axis, samples.shape, options.robust
     if not samples.size:
         return np.ones(shape)
+    route, job = _smoother(signal, options)
+    window, wide = _usual_window(signal, options), np.result_type(samples.dtype, np.float64)
     given = 1.0 if signal.sample_weight is None else spread(signal.sample_weight, samples.ndim, axis)
-    if signal.starts is None and options.plan.window > shape[axis]:
-        signal = signal._replace(starts=np.zeros(shape[axis], bool))
-    edges = "wrap" if options.edges == "wrap" else "fit"
-    route, job = route_for(signal, options.with_job(plan=smoother_of(options.plan), edges=edges))
-    job, wide = job._replace(omit="nonfinite"), np.result_type(samples.dtype, np.float64)
-    factors = np.ones(shape)
+    roots = as_lines(np.broadcast_to(np.sqrt(given), shape), axis)
+    absent = missing(samples, axis, signal.sample_weight, "nonfinite")
+    lines = as_lines(np.where(absent, np.nan, samples.astype(wide, copy=False)), axis)
     with np.errstate(all="ignore"):
-        roots = as_lines(np.broadcast_to(np.sqrt(np.where(given > 0, given, np.nan)), shape), axis)
-        rounding = 1e-13 * _medians(np.abs(as_lines(samples, axis).astype(wide)) * roots)
-        for weigh in _ROUNDS:
-            fit, _ = route(samples, job, wide)
-            residuals = as_lines(samples - fit, axis) * roots
-            if options.robust is True:
-                suspect = trusted = np.abs(residuals)
-            else:
-                outward = residuals if options.robust == "upper" else -residuals
-                suspect, trusted = np.maximum(-outward, 0), np.where(outward >= 0, outward, np.nan)
-            sigma = np.fmax(_MAD_TO_SIGMA * _medians(trusted), rounding)
-            sizes = np.nan_to_num(suspect / sigma, nan=0, posinf=1e100).clip(max=1e100)
-            factors = from_lines(weigh(sizes), shape, axis)
-            job = job._replace(sample_weight=factors * given)
-    return factors
+        least = _ACCURACY * _medians(np.abs(lines) * roots)
+        # The line's median cannot be dragged off, so it shows up gross outliers even at an end or side by side.
+        factors = _cauchy(_sizes((lines - _medians(lines)) * roots, side, least, None))
+        for weigh in [_cauchy] * _CAUCHY_ROUNDS + [_bisquare] * _BISQUARE_ROUNDS:
+            fit, _ = route(
+                samples, job._replace(sample_weight=from_lines(factors, shape, axis) * given), wide
+            )
+            residuals = (lines - as_lines(fit, axis)) * roots
+            factors = weigh(_sizes(residuals, side, least, window if weigh is _bisquare else None))
+    return from_lines(factors, shape, axis)
