@@ -99,6 +99,7 @@ def _report(path: Path, seen: Understood, series: Series | None, problem: InputE
         "decimal": marks[series._written.mark] if series and seen.delimiter else None,
         "tables": [_table(number, entry) for number, entry in enumerate(seen.tables, start=1)],
         "table": None if seen.chosen is None else seen.chosen + 1,
+        "lines_left_out": seen.lines_left_out,
         "in_rows": frame and frame.in_rows,
         "labels": [label.name for label in frame.labels] if frame else [],
         "columns": _columns(seen, all_series),
@@ -127,6 +128,8 @@ def _text(report: Report, seen: Understood) -> Iterator[str]:
     for x in report["x"][:_SHOWN]:
         since = f" {x['time_unit']}(s) since {x['origin']}" if x["origin"] else ""
         yield f"x: {x['name']}, {x['samples']} samples from {x['first']:.9g} to {x['last']:.9g}{since}"
+    if spans := [f"{a} to {b}" if b > a else str(a) for a, b in seen.lines_left_out]:
+        yield "lines left out: " + ", ".join(spans[:_SHOWN]) + ", ..." * (len(spans) > _SHOWN)
     if report["notes"]:
         yield "notes:"
         yield from _indented(report["notes"])

@@ -25,7 +25,7 @@ def _key_cell(table: Table, index: int) -> str:
 
 def _is_row_but_for_its_key(table: Table, index: int) -> bool:
     pattern = table.lines.pattern(index)
-    others = value_count(pattern[: table.key] + pattern[table.key + 1 :])
+    others = (pattern[: table.key] + pattern[table.key + 1 :]).count(NUMBER)
     return width(pattern) == table.usual_width and 2 * others >= value_count(table.kinds) - 1 and others > 0
 
 
@@ -120,6 +120,14 @@ def _check_comma(table: Table) -> None:
             f"{sheet.name}, line {table.rows[0] + 1}: the comma may part two columns or mark decimals; give "
             "--delimiter comma or --decimal comma"
         )
+
+
+def lines_left_out(table: Table) -> list[tuple[int, int]]:
+    """The first and last of each run of lines that are neither blank nor the table's."""
+    other = ~table.lines.each(BLANK.__eq__)
+    other[table.rows] = other[[row.index for row in table.header]] = False
+    edges = np.flatnonzero(np.diff(other, prepend=False, append=False)).tolist()
+    return [(start + 1, stop) for start, stop in zip(edges[::2], edges[1::2], strict=True)]
 
 
 def checked(table: Table, span: range, choices: Choices) -> Table:

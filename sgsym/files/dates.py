@@ -173,7 +173,9 @@ def _finer(cells: Cells) -> Floats | None:
 def _layouts(cells: Sequence[str], layout: str | None) -> list[str]:
     """Those that fit the first cell; and of them, if any do, those that fit the others too."""
     cells = [_BEYOND_MICROSECONDS.sub("", cell) for cell in cells]
-    layouts = [layout] if layout else ["iso"] if len(_read(cells[:1], "iso")) else _FORMATS
+    if not layout and len(_read(cells, "iso")) == len(cells):
+        return ["iso"]
+    layouts = [layout] if layout else ["iso", *_FORMATS]
     fitting = [one for one in layouts if len(_read(cells[:1], one))]
     return [one for one in fitting if len(_read(cells, one)) == len(cells)] or fitting
 

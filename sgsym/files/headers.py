@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from sgsym.files.lines import COMMENT_MARKS, RULE
-from sgsym.files.order import runs_one_way
+from sgsym.files.order import SHORTEST_RUN, runs_one_way
 from sgsym.files.sheets import WORD, Sheet, trimmed
 from sgsym.files.units import is_unit, with_unit
 from sgsym.files.values import is_number
@@ -37,7 +37,7 @@ class HeaderRow:
     @property
     def holds_units(self) -> bool:
         units = sum(map(is_unit, self.filled))
-        return 2 * units > len(self.filled) and 2 * len(self.numbers) <= len(self.filled)
+        return 2 * units > len(self.filled) - len(self.numbers) and 2 * len(self.numbers) <= len(self.filled)
 
 
 def _placed(pieces: Sequence[re.Match[str]], columns: Sequence[Span]) -> list[str] | None:
@@ -120,16 +120,25 @@ def _spread(row: HeaderRow, width: int) -> HeaderRow | None:
     return HeaderRow(row.index, [""] * start + [row.cells[n] for n in places for _ in range(size)])
 
 
-def _as_upper(row: HeaderRow, lower: HeaderRow, width: int) -> HeaderRow | None:
-    """The row, if it belongs to the header below it. Above two columns, `Operator,Ann` looks like one too."""
-    if len(row.cells) > max(width, len(lower.cells)) and (row.numbers or not lower.holds_units):
-        return None
-    if len(row.filled) < max(width - 1, min(width, 2)):
-        return _spread(row, width)
-    if lower.holds_units:
+def _names_the_units(row: HeaderRow, units: HeaderRow, width: int) -> bool:
+    """Above two columns, `Operator,Ann` looks like a row of names too, so there only units make it one."""
+    if not units.holds_units or len(row.filled) < max(width - 1, min(width, 2)):
+        return False
+    return (all(row.cells[1:]) and not row.numbers) or (
+        all(map(is_unit, units.filled)) and len(row.cells) == width
+    )
+
+
+def _as_upper(row: HeaderRow, below: Sequence[HeaderRow], width: int) -> HeaderRow | None:
+    """The row, if it belongs to the header below it."""
+    if len(below) == 1 and _names_the_units(row, below[0], width):
         return row
-    is_axis = 2 * len(row.numbers) > width and runs_one_way(row.numbers)
-    return row if width > 2 and (not row.numbers or is_axis) else None
+    if row.index != below[0].index - 1 or len(row.cells) > width or width < 3:
+        return None
+    if not all(row.cells[1:]):
+        return _spread(row, width)
+    is_axis = len(row.numbers) >= max(SHORTEST_RUN, width / 2) and runs_one_way(row.numbers)
+    return row if is_axis or not row.numbers else None
 
 
 def _lowest(candidates: Sequence[HeaderRow | None], width: int) -> int | None:
@@ -152,8 +161,7 @@ def find_header(sheet: Sheet, above: Sequence[int], first_row: int, width: int) 
     rows: list[HeaderRow] = []
     for row in candidates[lowest:] if lowest is not None else ():
         if row and rows:
-            adjacent = row.index == rows[0].index - 1 or rows[0].holds_units
-            row = _as_upper(row, rows[0], width) if adjacent else None
+            row = _as_upper(row, rows, width)
         if row is None:
             break
         rows.insert(0, row)
@@ -162,7 +170,7 @@ def find_header(sheet: Sheet, above: Sequence[int], first_row: int, width: int) 
 
 def column_names(rows: Sequence[HeaderRow], width: int) -> list[str]:
     """Every row's words, from the top, and then the unit."""
-    units = next((row for row in rows[1:] if row.holds_units), None)
+    units = next((row for row in rows[:0:-1] if row.holds_units), None)
     names = []
     for n in range(width):
         name = " ".join(dict.fromkeys(row.cells[n] for row in rows if row is not units and row.cells[n]))

@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
-from sgsym.files.values import Floats, loose_number
+from sgsym.files.values import Floats, loose_numbers
 
 SHORTEST_RUN = 5  # noise turns sooner than that
 _JUMP = 3  # steps of the usual size; a smaller step back is jitter, not a new scan
@@ -27,7 +27,7 @@ def is_strict(x: Floats) -> bool:
 
 
 def runs_one_way(cells: Sequence[str]) -> bool:
-    return is_strict(np.array(list(map(loose_number, cells))))
+    return is_strict(loose_numbers(cells))
 
 
 def counts(x: Floats) -> bool:

@@ -16,11 +16,14 @@ from sgsym.files.lines import DATE, NUMBER, VALUES
 from sgsym.files.order import SHORTEST_RUN, counts, direction, is_strict, runs_one_way
 from sgsym.files.tables import Table
 from sgsym.files.units import is_unit, names_an_axis, with_unit
-from sgsym.files.values import Floats, bare, is_number, loose_number
+from sgsym.files.values import Floats, bare, is_number, loose_numbers
 
 _FEWEST_IN_A_SPECTRUM = 20
 _FIRST_ROWS = 20
 _OUT_OF_LINE = 10  # times the next step
+_POINT = re.compile(
+    r"(?:|[wxv]|wl|wn|wave\w*|var|band|px|pixel|feature)[ _.]?", re.IGNORECASE
+)  # not ch1 or s1
 _AFFIXED = re.compile(r"(\D*?)(\d+(?:[.,]\d+)?)(\D*|.?cm\^?-1.?)")
 
 
@@ -56,7 +59,7 @@ class Heads:
 
     @property
     def count(self) -> bool:
-        values = np.array(list(map(loose_number, self.numbers)))
+        values = loose_numbers(self.numbers)
         return counts(values) and values[0] in (0, 1)
 
     @property
@@ -84,31 +87,37 @@ def _first_row(table: Table) -> HeaderRow:
     return HeaderRow(index, (cells + [""] * len(table.kinds))[: len(table.kinds)])
 
 
+def _has_no_corner(table: Table, row: HeaderRow, x: Floats) -> bool:
+    """The first row alone has no x."""
+    full = len(row.filled) == len(table.kinds) - 1 >= SHORTEST_RUN
+    return not row.cells[table.kinds.index(NUMBER)] and not np.isnan(x).any() and bool(direction(x) or full)
+
+
+def _is_out_of_line(x: Floats) -> bool:
+    """Whether the first value is, while the others run one way."""
+    way = direction(x[1:])
+    return bool(way) and not 0 <= (x[1] - x[0]) * way <= _OUT_OF_LINE * abs(x[2] - x[1])
+
+
 def _starts_with_a_header(table: Table) -> bool:
-    """A header of numbers has no x of its own, or runs one way as no row under it does."""
+    """A header of numbers has no x of its own, or runs one way as the rows under it do not."""
     if table.header or len(table.rows) < 2 or NUMBER not in table.kinds:
         return False
-    row, key = _first_row(table), table.kinds.index(NUMBER)
-    below = replace(table, rows=table.rows[1:])
-    x = _down(below, key)
-    if not row.cells[key] and row.filled and not np.isnan(x).any():
-        return direction(x) != 0 or len(row.filled) == len(table.kinds) - 1 >= SHORTEST_RUN
-    heads = Heads.of(row)
-    others = (table.lines.sheet.row(int(n))[heads.start + 1 : heads.stop] for n in below.rows[:SHORTEST_RUN])
-    across = heads.numbers[1:]
-    if len(across) >= _FEWEST_IN_A_SPECTRUM - 1:
-        return runs_one_way(across) and not (is_strict(_down(table, key)) and all(map(runs_one_way, others)))
-    steps = np.abs(np.diff(_down(table, key)[:3]))
-    astray = (
-        len(x) > 1
-        and direction(x)
-        and (not direction(_down(table, key)) or steps[0] > _OUT_OF_LINE * steps[1])
-    )
-    numbered = len(across) >= SHORTEST_RUN - 1 or (heads.bare and heads.count and heads.numbers[0] == "0")
-    labelled = heads.start > 0 and not direction(x)
-    return (
-        numbered and runs_one_way(across) and bool(astray or labelled) and not any(map(runs_one_way, others))
-    )
+    row, below = _first_row(table), replace(table, rows=table.rows[1:])
+    key = table.kinds.index(NUMBER)
+    x, heads = _down(below, key), Heads.of(row)
+    if _has_no_corner(table, row, x):
+        return True
+    astray = _is_out_of_line(_down(table, key))
+    if len(table.kinds) > 2 and row.cells == list(map(str, range(len(table.kinds)))) and astray:
+        return True  # as pandas numbers its columns
+    if len(heads.numbers) < SHORTEST_RUN or not runs_one_way(heads.numbers[1:]):
+        return False
+    rows = (table.lines.sheet.row(int(n))[heads.start + 1 : heads.stop] for n in below.rows[:SHORTEST_RUN])
+    unlike_the_rest = not any(map(runs_one_way, rows))
+    if len(heads.numbers) >= _FEWEST_IN_A_SPECTRUM:
+        return unlike_the_rest or len(table.rows) < 3 or not is_strict(_down(table, key))
+    return unlike_the_rest and (astray or (heads.start > 0 and not direction(x)))
 
 
 def with_numeric_header(table: Table) -> Table:
@@ -144,7 +153,8 @@ def _in_rows(table: Table, heads: Heads) -> bool | None:
     axes = [courses[n] for n in ordered if not counts(courses[n][:_FIRST_ROWS])]
     if heads.measure and (heads.start > 1 or (not names[0] and (wide or not axes))):
         return True
-    return None if wide and (heads.measure or not any(map(_steps_smoothly, axes))) else False
+    numbers_points = _POINT.fullmatch(heads.prefix) and not any(map(_steps_smoothly, axes))
+    return None if wide and (heads.measure or numbers_points) else False
 
 
 def could_be_rows(table: Table) -> str | None:

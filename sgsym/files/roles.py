@@ -18,6 +18,7 @@ from sgsym.files.units import names_a_counter, names_an_axis
 from sgsym.files.values import Floats, is_gap, is_number
 
 _LISTED = 12
+_LARGEST_GROUP = 12
 
 
 @dataclass
@@ -167,37 +168,39 @@ def _default_x(
     return axis or first
 
 
-def _are_alike(first: Column, other: Column) -> bool:
-    """Whether `other` is an x like `first`: by its name, or by holding the same values."""
+def _stem(column: Column) -> str:
+    return re.sub(r"[._]?\d+", "", column.head)
 
-    def last_word(column: Column) -> str:
-        return (
-            re.sub(r"[\d._]+$", "", column.head).rpartition(" ")[2]
-            if "[" not in column.head[:1]
-            else column.head
-        )
 
-    if other.kind != first.kind or run_starts(_course(other)) is None:
-        return False
+def _named_alike(first: Column, other: Column) -> bool:
+    """`x1` and `x2`, or `Extend Z (nm)` and `Retract Z (nm)`. The same unit is not enough."""
+    ends = [_stem(column).partition(" ")[2] for column in (first, other)]
+    return _stem(first) == _stem(other) or (ends[0] == ends[1] and ends[0][:1].isalpha())
+
+
+def _length(column: Column) -> int:
+    return int(np.flatnonzero(~np.isnan(column.values)).max(initial=-1)) + 1
+
+
+def _leads_a_group(first: Column, other: Column, its_y: Column) -> bool:
+    """Whether `other` is an x like `first`. With no names, it has the same values, or ends with its y."""
     if first.head or other.head:
-        return re.sub(r"\d", "", first.head) == re.sub(r"\d", "", other.head) or (
-            last_word(first) == last_word(other)
-            and first.head.partition(" ")[2] == other.head.partition(" ")[2] != ""
-        )
-    return len(_course(other)) != len(_course(first)) or np.array_equal(
-        first.values, other.values, equal_nan=True
-    )
+        alike = _named_alike(first, other)
+    else:
+        ends_apart = _length(first) != _length(other) == _length(its_y) == len(_course(other))
+        alike = ends_apart or np.array_equal(first.values, other.values, equal_nan=True)
+    return alike and other.kind == first.kind and run_starts(_course(other)) is not None
 
 
 def _pairs(columns: Sequence[Column]) -> list[Group]:
     """x, y, x, y: groups of one size, each led by its own x. Empty for any other table."""
-    for size in range(2, min(len(columns) // 2, _LISTED) + 1):
-        groups = [Group(columns[n], list(columns[n + 1 : n + size])) for n in range(0, len(columns), size)]
-        first, second = columns[:2]
-        stem = re.sub(r"\d", "", first.head)
-        differs = stem != re.sub(r"\d", "", second.head) or not stem
-        if len(columns) % size == 0 and differs and all(_are_alike(first, x) for x in columns[size::size]):
-            return groups if run_starts(_course(first)) is not None else []
+    if len(columns) < 4 or (columns[0].head and _named_alike(*columns[:2])):
+        return []
+    for size in (n for n in range(2, _LARGEST_GROUP + 1) if len(columns) % n == 0 and n < len(columns)):
+        starts = range(0, len(columns), size)
+        if all(_leads_a_group(columns[0], *columns[n : n + 2]) for n in starts[1:]):
+            groups = [Group(columns[n], list(columns[n + 1 : n + size])) for n in starts]
+            return groups if run_starts(_course(columns[0])) is not None else []
     return []
 
 

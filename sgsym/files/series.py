@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from sgsym.core.errors import InputError, shown
 from sgsym.files.axis import counted_axis, read_axis
 from sgsym.files.cells import Cells
-from sgsym.files.checking import checked
+from sgsym.files.checking import checked, lines_left_out
 from sgsym.files.choices import TIME_UNITS, Bound, Choices
 from sgsym.files.choosing import Entry, choose_table
 from sgsym.files.columns import Column, Frame, column_frame, spectra_frame
@@ -91,12 +91,12 @@ class Understood:
     delimiter: str | None = None
     tables: list[Entry] = field(default_factory=list)
     chosen: int | None = None
+    lines_left_out: list[tuple[int, int]] = field(default_factory=list)
     frame: Frame | None = None
     roles: Roles | None = None
 
 
-def _table_frame(table: Table, span: range, choices: Choices) -> Frame:
-    table = checked(table, span, choices)
+def _table_frame(table: Table, choices: Choices) -> Frame:
     if not (choices.rows and choices.no_x):
         table = with_numeric_header(table)
     if holds_spectra_in_rows(table, choices):
@@ -125,7 +125,9 @@ def _chosen_frame(path: Path, choices: Choices, seen: Understood) -> Frame:
         others = [entry.lines for entry in seen.tables if entry.lines]
         start = max((last for _, last in others[: seen.chosen]), default=0)
         stop = min((first - 1 for first, _ in others[seen.chosen + 1 :]), default=len(table.lines.codes))
-        frame = _table_frame(table, range(start, stop), choices)
+        table = checked(table, range(start, stop), choices)
+        seen.lines_left_out = lines_left_out(table)
+        frame = _table_frame(table, choices)
     frame.notes[:0] = notes
     return frame
 

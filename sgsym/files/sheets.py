@@ -90,7 +90,7 @@ def _is_decimal_comma_row(line: str) -> bool:
 
 
 def _guess_delimiter(lines: Sequence[str], decimal_comma: bool) -> str:
-    """The lines that are mostly digits decide, each by its digits, so that a long preamble or log cannot."""
+    """The lines that are mostly digits decide, by number or by digits, so that a long preamble cannot."""
     numeric = [line[:_JUDGED_LENGTH] for line in lines if _STARTS_A_NUMBER.search(line)]
     numeric = [line for line in numeric if 2 * sum(map(str.isalpha, line)) < len(line.strip())] or numeric
 
@@ -99,9 +99,8 @@ def _guess_delimiter(lines: Sequence[str], decimal_comma: bool) -> str:
 
     for delimiter in ";|\t,":
         having = [line for line in numeric if delimiter in (line.strip() if delimiter == "\t" else line)]
-        if 2 * digits(having) > digits(numeric) or (
-            having and delimiter == "\t" and not any(" " in n or "," in n for n in numeric)
-        ):
+        most = 2 * len(having) > len(numeric) or 2 * digits(having) > digits(numeric)
+        if most or (having and delimiter == "\t" and not any(" " in n or "," in n for n in numeric)):
             unquoted = decimal_comma and '"' not in having[0]
             marks_decimals = delimiter == "," and (unquoted or all(map(_is_decimal_comma_row, having)))
             return " " if marks_decimals else delimiter

@@ -31,7 +31,7 @@ from sgsym.files.lines import (
 )
 from sgsym.files.order import SHORTEST_RUN, direction
 from sgsym.files.sheets import trimmed
-from sgsym.files.values import Floats, is_number, loose_number
+from sgsym.files.values import Floats, is_number, loose_numbers
 
 _MOST_PATTERNS = 60  # that are tried as the start of a table; it bounds the time for a file that has none
 _LOOKED_AT = 2 * MOST_ROWS  # lines above a table
@@ -89,7 +89,7 @@ class Table:
         cells = [[*self.lines.sheet.row(int(row)), *[""] * self.key, ""][self.key] for row in rows]
         if self.lines.pattern(int(rows[0]))[self.key : self.key + 1] == DATE:
             return np.unique(cells, return_inverse=True)[1].astype(np.float64)
-        return np.array(list(map(loose_number, cells)))
+        return loose_numbers(cells)
 
 
 @dataclass(frozen=True)
@@ -130,7 +130,10 @@ def _seeds(lines: Classed) -> list[int]:
         pattern = lines.patterns[code]
         return _is_labelled(pattern) and value_count(pattern) < 2, -counts[code] * value_count(pattern)
 
-    holding = (code for code, pattern in enumerate(lines.patterns) if NUMBER in pattern or DATE in pattern)
+    def may_start(pattern: str) -> bool:
+        return NUMBER in pattern or DATE in pattern or (WITH_UNIT in pattern and TEXT not in pattern)
+
+    holding = (code for code, pattern in enumerate(lines.patterns) if may_start(pattern))
     return sorted(holding, key=rank)
 
 
@@ -258,8 +261,8 @@ def _lists_settings(table: Table, main: Table) -> bool:
     short = len(table.rows) < SHORTEST_RUN
     if _is_labelled(table.kinds):
         label = trimmed(table.lines.sheet.row(int(table.rows[0])))[0].strip()
-        few = value_count(table.kinds) < (2 if headed and table.size >= main.size else 3)
-        return few or label.endswith((":", "=")) or (short and table.size < main.size)
+        few = value_count(table.kinds[: table.usual_width]) < (2 if headed and table.size >= main.size else 3)
+        return few or label.endswith((":", "=")) or (short and table is not main)
     return NUMBER not in table.kinds or (short and not headed and table.kinds != main.kinds)
 
 

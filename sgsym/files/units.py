@@ -9,7 +9,8 @@ _SPELT_OUT = (
     r"|(?:milli|micro|nano)?(?:volt|second|minute|amp|ampere|watt|meter|metre)s?"
 )
 _UNIT = re.compile(
-    rf"[\[(].*[\])]|[-1#]|{_SIMPLE}|deg\w* \w+|{_SYMBOL} vs\.? .*|.*(?:\^?-[123]|⁻¹|/\w{{1,3}})|(?i:{_SPELT_OUT})"
+    rf"[\[(].*[\])]|[-1#]|{_SIMPLE}|deg\w* \w+|{_SYMBOL} vs\.? .*|(?i:{_SPELT_OUT})"
+    r"|.*(?:\^?-[123]|⁻¹)|(?![EItTUZ]\w{0,3}/).*/\w{1,3}"  # but I/mA is a name with its unit
 )
 _STUCK = re.compile(rf"([-+]?[\d.,]*\d(?:[eE][-+]?\d+)?) ?({_SIMPLE})")
 _AXIS = re.compile(

@@ -68,8 +68,14 @@ def plain_text(cell: str, mark: str) -> str | None:
 
 
 def loose_number(cell: str) -> float:
-    """By either decimal mark, and NaN if it is none: good enough to see how a column runs."""
+    """By either decimal mark, and NaN if it is none."""
     return float(plain_text(cell, ".") or plain_text(cell, ",") or "nan")
+
+
+def loose_numbers(cells: Sequence[str]) -> Floats:
+    """By the decimal mark that reads more of them, and NaN for the rest."""
+    readings = (np.array([float(plain_text(cell, mark) or "nan") for cell in cells]) for mark in ".,")
+    return min(readings, key=lambda values: int(np.isnan(values).sum()))
 
 
 def shown_mark(cells: Cells) -> str | None:
