@@ -21,8 +21,14 @@ def on_the_circle(samples: Array, period: float) -> Array:
     return points
 
 
-def unwrapped(samples: Array, axis: int, period: float, ignored: Array) -> Floats:
-    """Adds whole turns, to bring each angle within half a turn of the last one that is not `ignored`."""
+def unwrapped(
+    samples: Array, axis: int, period: float, weights: Floats | None, rejected: Array | None
+) -> Floats:
+    """Adds whole turns, to bring each angle within half a turn of the last good one.
+
+    An outlier on the far side of the circle would add a turn to all that follow it, so the `rejected` are not good.
+    """
+    ignored = missing(samples, axis, weights, "nonfinite") | (False if rejected is None else rejected)
     angles, ignored = np.moveaxis(samples, axis, -1).astype(np.float64), np.moveaxis(ignored, axis, -1)
     first = np.argmax(~ignored, axis=-1, keepdims=True) if angles.size else 0
     latest = np.maximum.accumulate(np.where(ignored, first, np.arange(angles.shape[-1])), axis=-1)

@@ -34,18 +34,18 @@ def _located(given: Ruler, ruler: Ruler) -> list[int]:
     """For each break, the first sample at or past it, in the direction in which the positions run."""
     if given.scale != ruler.scale:
         raise ParameterError("breaks", f"breaks are {given.scale}, but the positions are {ruler.scale}")
-    values, blur = ruler.values, Fraction(ruler.blur)
+    values, slack = ruler.values, Fraction(ruler.slack())
     sign = 1 if values[-1] >= values[0] else -1
     indices = []
     for number, value in enumerate(given.values.tolist()):
         place = sign * (given.origin + Fraction(value) * given.tick - ruler.origin) / ruler.tick
-        if not sign * values[0].item() <= place + blur or not place - blur <= sign * values[-1].item():
+        if not sign * values[0].item() <= place + slack or not place - slack <= sign * values[-1].item():
             raise ParameterError(
                 "breaks",
                 f"breaks are values of the positions, and entry {number} lies outside them; to give indices, "
                 "pass True or False for each sample",
             )
-        indices.append(bisect_left(values, place - blur, key=lambda entry: sign * entry.item()))
+        indices.append(bisect_left(values, place - slack, key=lambda entry: sign * entry.item()))
     return indices
 
 

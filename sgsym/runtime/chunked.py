@@ -72,14 +72,11 @@ def filter_chunked(signal: Signal, options: Options) -> Any:
     }
     given = {name: spread(array, x.ndim, axis) for name, array in extras.items() if array is not None}
     uncropped = options.with_job(edges="fit") if valid else options
-    bare = Signal(
-        None,
-        axis,
-        positions and positions._replace(values=np.empty(0)),
-        None,
-        None,
-        signal.max_gap,
-        signal.reach,
+    bare = signal._replace(
+        samples=None,
+        positions=positions and positions._replace(values=np.empty(0)),
+        sample_weight=None,
+        starts=None,
     )
     result = with_overlap(
         partial(_filter_chunk, names=list(given), bare=bare, options=uncropped, kept=kept),

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable
 from fractions import Fraction
+from typing import TypeAlias
 
 import numpy as np
 
@@ -16,6 +17,9 @@ from sgsym.runtime.shapes import Array, along
 # fill's variance comes from extrapolating. One missing end sample of a 5-point quadratic, at 2.8, still passes.
 MAX_FILL_GAIN = 3.0
 
+# One pass, in pieces or not. It takes and returns what `one_pass` does.
+Route: TypeAlias = Callable[..., tuple[Array, int]]
+
 
 def is_smoother(plan: Plan) -> bool:
     return plan.fit.deriv == 0 and not plan.shift
@@ -26,27 +30,29 @@ def smoother_of(plan: Plan) -> Plan:
     return plan_for(plan.fit._replace(deriv=0, gain=Fraction(1), offset=plan.fit.offset - plan.shift))
 
 
-def amplified_fills(
-    route: Callable[..., tuple[Array, int]], samples: Array, job: Pass, values: Array, robust: bool
+def unreliable_outputs(
+    route: Route, samples: Array, job: Pass, values: Array, earlier: Array | None, rejected: Array | None
 ) -> Array | None:
-    """Marks them among `values`, the result of this pass. What a robust fit rejects is filled like a gap."""
+    """Marks them among `values`, the result of this pass; None if there are none.
+
+    They are the amplified fills, and the outputs whose windows hold an unreliable one of an `earlier` pass. A
+    sample that a robust fit has `rejected` is filled like a gap.
+    """
     axis = job.axis % samples.ndim
     first = job.plan.before * (job.edges == "valid")
-    absent = missing(samples, axis, job.sample_weight, job.omit) | robust
-    absent = absent[along(axis, slice(first, first + values.shape[axis]))] & ~np.isnan(values)
-    if not absent.any():
-        return None
-    gains = np.empty(values.shape)
-    route(samples, job._replace(plan=smoother_of(job.plan)), None, gains)
-    marks = absent & (gains > MAX_FILL_GAIN)
+    absent = missing(samples, axis, job.sample_weight, job.omit) | (False if rejected is None else rejected)
+    marks: Array = absent[along(axis, slice(first, first + values.shape[axis]))]
+    if marks.any():
+        gains = np.empty(values.shape)
+        route(samples, job._replace(plan=smoother_of(job.plan)), None, gains)
+        marks = marks & (gains > MAX_FILL_GAIN)
+    if earlier is not None:
+        traced, _ = route(
+            np.where(earlier, np.nan, 0.0), job._replace(omit=None, sample_weight=None, cval=0.0)
+        )
+        marks = marks | np.isnan(traced)
+    marks = marks & ~np.isnan(values)
     return marks if marks.any() else None
-
-
-def reached_by(route: Callable[..., tuple[Array, int]], marks: Array, job: Pass, values: Array) -> Array:
-    """The outputs of a further pass whose windows hold a marked sample."""
-    traced, _ = route(np.where(marks, np.nan, 0.0), job._replace(omit=None, sample_weight=None, cval=0.0))
-    reached: Array = np.isnan(traced) & ~np.isnan(values)
-    return reached
 
 
 def warn_of_fills(count: int, stacklevel: int, has_max_gap: bool = True) -> None:
@@ -57,7 +63,7 @@ def warn_of_fills(count: int, stacklevel: int, has_max_gap: bool = True) -> None
         else "widen the window, or lower the degree"
     )
     warnings.warn(
-        f"{count:,} output(s) in gaps are mostly amplified noise: the fit has over {MAX_FILL_GAIN:g} times the "
+        f"{count:,} filled output(s) are mostly amplified noise: the fit has over {MAX_FILL_GAIN:g} times the "
         f"noise of a sample there; {remedy}",
         FillWarning,
         stacklevel + 1,

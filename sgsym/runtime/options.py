@@ -1,6 +1,7 @@
 """The arguments of a filter that do not depend on its data: checked once, and remembered."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from datetime import timedelta
 from fractions import Fraction
 from functools import lru_cache
@@ -26,6 +27,7 @@ from sgsym.runtime.arguments import (
 from sgsym.runtime.fills import MAX_FILL_GAIN
 from sgsym.runtime.passes import Pass
 from sgsym.runtime.plan import Plan, plan_for
+from sgsym.runtime.records import Record
 from sgsym.runtime.times import DURATIONS, NUMBERS, Amount
 
 # Lengths such as 0.3 and 0.1 are rounded, so their ratio may fall this far short of the whole number meant.
@@ -46,7 +48,8 @@ OUR_WORDS = Words("window", "degree", "edges", "fit")
 SCIPYS_WORDS = Words("window_length", "polyorder", "mode", "interp")
 
 
-class Options(NamedTuple):
+@dataclass(slots=True)
+class Options(Record):
     """`job` is one pass along the last axis of an even grid. `taper` is the shape of weights given by name."""
 
     job: Pass

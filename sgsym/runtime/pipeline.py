@@ -3,20 +3,23 @@
 container ─► samples, x, weights ─► pieces (breaks, gaps, period) ─► passes (robust) ─► engine ─► container
 """
 
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 from sgsym.runtime.angles import folded, is_signed, on_the_circle, unwrapped
 from sgsym.runtime.containers import numeric
-from sgsym.runtime.gaps import missing, refuse_gaps, spread
+from sgsym.runtime.gaps import refuse_gaps
 from sgsym.runtime.options import Options, checked_options
+from sgsym.runtime.records import Record
 from sgsym.runtime.repeats import repeated
-from sgsym.runtime.robust import robustness
+from sgsym.runtime.robust import robust_weights
 from sgsym.runtime.routes import route_for
 from sgsym.runtime.shapes import Array, Floats, result_dtype
 from sgsym.runtime.signals import Signal, checked_weights, signal_of
 
 
-class Outcome(NamedTuple):
+@dataclass(slots=True)
+class Outcome(Record):
     """`amplified` outputs are mostly amplified noise, and `unreliable` marks them. `sample_weight` is the fit's."""
 
     values: Array
@@ -27,26 +30,21 @@ class Outcome(NamedTuple):
 
 def run(signal: Signal, options: Options, locate: bool = True) -> Outcome:
     """Filters NumPy's arrays. Unless `locate`, `unreliable` may be None though some outputs are."""
-    samples, axis, weights, period = signal.samples, signal.axis, signal.sample_weight, options.period
+    samples, period, weights = signal.samples, options.period, signal.sample_weight
     if options.nan_policy == "raise":
         refuse_gaps(samples)
     route, job = route_for(signal, options)
-
+    rejected = None
     if options.robust:
-        factors = robustness(on_the_circle(samples, period) if period else samples, signal, options)
-        weights = factors if weights is None else factors * spread(weights, samples.ndim, axis)
+        weights, rejected = robust_weights(
+            on_the_circle(samples, period) if period else samples, signal, options
+        )
         job = job._replace(sample_weight=weights)
     if period:
-        # An outlier on the far side of the circle would add a turn to all that follows it.
-        ignored = missing(samples, axis, weights, "nonfinite") | (options.robust and factors < 0.01)
-        samples = unwrapped(samples, axis, period, ignored)
-
-    dtype = result_dtype(signal.samples.dtype) if options.passes > 1 and not period else None
-    values, amplified, unreliable = repeated(route, samples, job, options, dtype, locate)
-
+        samples = unwrapped(samples, signal.axis, period, weights, rejected)
+    values, amplified, unreliable = repeated(route, samples, job, options.passes, rejected, locate)
     if period:
-        dtype = result_dtype(signal.samples.dtype)
-        signed = is_signed(signal.samples, axis, signal.sample_weight)
+        dtype, signed = result_dtype(signal.samples.dtype), is_signed(signal.samples, signal.axis, weights)
         values = values.astype(dtype) if job.plan.fit.deriv else folded(values, period, signed, dtype)
     return Outcome(values, amplified, unreliable, weights)
 

@@ -28,6 +28,14 @@ class Ruler(NamedTuple):
             raise ParameterError(name, f"{name} is in {length.scale}, but the positions are {self.scale}")
         return length.value / self.tick
 
+    def usual_step(self) -> float:
+        steps = distances(self.values[1:], self.values[:-1])
+        return float(np.median(steps[steps > 0])) if steps.any() else 1.0
+
+    def slack(self) -> float:
+        """How far a distance may miss a length, and count as equal. It never takes in a further sample."""
+        return min(self.blur, self.usual_step() / 10) if self.blur else 0.0
+
     def unit(self, delta: Any) -> Fraction:
         """The ticks in one unit of the derivative: for times a second, or `delta` if that is a duration."""
         step = length_of("delta", delta)
@@ -43,10 +51,10 @@ class Ruler(NamedTuple):
 
 
 def _of_floats(name: str, floats: Array) -> Ruler:
-    if not np.isfinite(floats).all():
+    largest = max(-float(floats.min(initial=0)), float(floats.max(initial=0)))
+    if not largest < inf:
         raise ParameterError(name, f"{name} must be finite; entry {np.argmin(np.isfinite(floats))} is not")
     values = floats.astype(np.float64, copy=False)
-    largest = float(np.abs(values).max(initial=0))
     blur = largest * float(np.finfo(floats.dtype).eps)
     # Halving is exact, and keeps the distance between the farthest two a float.
     if 2 * largest == inf:

@@ -1,14 +1,10 @@
 """Applies a pass as often as asked, and follows the unreliable fills through."""
 
-from typing import Any
-
 import numpy as np
 
-from sgsym.runtime.fills import amplified_fills, is_smoother, reached_by
-from sgsym.runtime.options import Options
+from sgsym.runtime.fills import Route, is_smoother, unreliable_outputs
 from sgsym.runtime.passes import Pass
-from sgsym.runtime.routes import Route
-from sgsym.runtime.shapes import Array, along
+from sgsym.runtime.shapes import Array, along, result_dtype
 
 
 def _trimmed(job: Pass) -> Pass:
@@ -29,21 +25,20 @@ def _trimmed(job: Pass) -> Pass:
 
 
 def repeated(
-    route: Route, samples: Array, job: Pass, options: Options, dtype: Any, locate: bool
+    route: Route, samples: Array, job: Pass, passes: int, rejected: Array | None, locate: bool
 ) -> tuple[Array, int, Array | None]:
     """The result, how many of its outputs are unreliable, and which; unless `locate`, that may be left out."""
-    marks, left = None, options.passes
+    marks, left, dtype = None, passes, None
     while True:
         left -= 1
         values, count = route(samples, job, np.result_type(samples.dtype, np.float64) if left else dtype)
         if job.omit or job.sample_weight is not None:
             # The engine's count is right for a plain smoother, and saves a second look at the gaps.
-            counted = is_smoother(job.plan) and not options.robust
-            if not counted or marks is not None or (count and (locate or left)):
-                fresh = amplified_fills(route, samples, job, values, bool(options.robust))
-                earlier = None if marks is None else reached_by(route, marks, job, values)
-                marks = fresh if earlier is None else earlier if fresh is None else earlier | fresh
+            counted = is_smoother(job.plan) and rejected is None and marks is None
+            if not counted or (count and (locate or left)):
+                marks = unreliable_outputs(route, samples, job, values, marks, rejected)
                 count = 0 if marks is None else int(np.count_nonzero(marks))
         if not left:
-            return values, count, marks if count else None
-        samples, job = values, _trimmed(job) if job.edges == "valid" else job
+            return values, count, marks
+        dtype = result_dtype(samples.dtype) if dtype is None else dtype
+        samples, rejected, job = values, None, _trimmed(job) if job.edges == "valid" else job

@@ -8,23 +8,22 @@ bisquare, which rejects.
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from sgsym.runtime.fills import smoother_of
+from sgsym.runtime.fills import Route, smoother_of
 from sgsym.runtime.gaps import as_lines, from_lines, missing, spread
 from sgsym.runtime.options import Options
 from sgsym.runtime.passes import Pass
 from sgsym.runtime.pieces import neighbours
-from sgsym.runtime.routes import Route, route_for
+from sgsym.runtime.routes import route_for
 from sgsym.runtime.shapes import Array, Floats
 from sgsym.runtime.signals import Signal
 
 _MAD_TO_SIGMA = 1.4826
 _CAUCHY, _BISQUARE = 2.385, 4.685  # in σ: each keeps 95% of least squares' efficiency on normal noise
-# A fixed count keeps each line's result independent of the others. Two more rounds of each change the errors
-# in benchmarks/robust.py by under 5%.
+# A fixed count keeps each line's result independent of the others. More rounds gain nothing in
+# benchmarks/robust.py until half of the samples are outliers.
 _CAUCHY_ROUNDS, _BISQUARE_ROUNDS = 5, 4
 # No weight falls to zero, so that a window of nothing but suspects still has a fit.
 _FLOOR = 1e-3
-REJECTED = 10 * _FLOOR
 _ACCURACY = 1e-13  # of the filter, relative to the samples: smaller residuals say nothing
 
 
@@ -54,9 +53,8 @@ def _local_medians(values: Floats, window: int) -> Floats:
 
 def _smoother(signal: Signal, options: Options) -> tuple[Route, Pass]:
     """The fit that judges the samples. It adds none at the ends, where they could look like outliers."""
-    length = signal.samples.shape[signal.axis]
-    if signal.starts is None and options.plan.window > length:
-        signal = signal._replace(starts=np.zeros(length, bool))
+    if options.plan.window > signal.samples.shape[signal.axis]:
+        signal = signal.as_pieces()
     edges = "wrap" if options.edges == "wrap" else "fit"
     route, job = route_for(signal, options.with_job(plan=smoother_of(options.plan), edges=edges))
     return route, job._replace(omit="nonfinite")
@@ -83,11 +81,11 @@ def _sizes(residuals: Array, side: bool | str, least: Floats, window: int | None
     return sizes.clip(max=1e100)  # whose square is still a float
 
 
-def robustness(samples: Array, signal: Signal, options: Options) -> Floats:
-    """A factor from 0 to 1 for each sample's weight."""
+def robust_weights(samples: Array, signal: Signal, options: Options) -> tuple[Floats, Array]:
+    """The signal's weights, each times a factor from 0 to 1; and which samples that rejects."""
     axis, shape, side = signal.axis, samples.shape, options.robust
     if not samples.size:
-        return np.ones(shape)
+        return np.ones(shape), np.zeros(shape, bool)
     route, job = _smoother(signal, options)
     window, wide = _usual_window(signal, options), np.result_type(samples.dtype, np.float64)
     given = 1.0 if signal.sample_weight is None else spread(signal.sample_weight, samples.ndim, axis)
@@ -104,4 +102,5 @@ def robustness(samples: Array, signal: Signal, options: Options) -> Floats:
             )
             residuals = (lines - as_lines(fit, axis)) * roots
             factors = weigh(_sizes(residuals, side, least, window if weigh is _bisquare else None))
-    return from_lines(factors, shape, axis)
+    factors = from_lines(factors, shape, axis)
+    return factors * given, factors <= _FLOOR

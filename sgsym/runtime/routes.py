@@ -1,22 +1,18 @@
 """How one pass gets through a signal: all at once, or piece by piece with each piece's own ends."""
 
-from collections.abc import Callable
 from functools import partial
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
+from sgsym.runtime.fills import Route, is_smoother
 from sgsym.runtime.gaps import as_lines, from_lines, missing, spread
 from sgsym.runtime.onepass import one_pass
 from sgsym.runtime.options import Options
 from sgsym.runtime.passes import Pass, Windows
 from sgsym.runtime.pieces import Pieces, pieces_of, shared_pieces, windows_of
-from sgsym.runtime.positions import distances
-from sgsym.runtime.shapes import Array, Floats, result_dtype
+from sgsym.runtime.shapes import Array, Floats, along, result_dtype
 from sgsym.runtime.signals import Signal
-
-# Takes and returns what `one_pass` does.
-Route: TypeAlias = Callable[..., tuple[Array, int]]
 
 
 def _extending_each(
@@ -26,7 +22,7 @@ def _extending_each(
     axis, given = job.axis % x.ndim, job.sample_weight
     lines = as_lines(x, axis)
     weights = None if given is None else as_lines(np.broadcast_to(spread(given, x.ndim, axis), x.shape), axis)
-    values = np.full(lines.shape, np.nan, dtype or result_dtype(x.dtype))
+    values = np.full(lines.shape, np.nan, result_dtype(x.dtype) if dtype is None else dtype)
     all_gains = None if gains is None else np.full(lines.shape, np.nan)
     sizes, amplified = pieces.stop - pieces.start, 0
     order = np.argsort(sizes, kind="stable")
@@ -48,7 +44,7 @@ def _keeping(
 ) -> tuple[Array, int]:
     """Every best fit passes through samples that are too few to fix it, so smoothing returns them."""
     values, amplified = one_pass(x, job, dtype, gains)
-    if job.plan.fit.deriv == 0 and not job.plan.shift:
+    if is_smoother(job.plan):
         kept = lone & ~missing(x, job.axis % x.ndim, job.sample_weight, job.omit)
         values[kept] = x[kept]
         if gains is not None:
@@ -57,22 +53,17 @@ def _keeping(
 
 
 def _lone_samples(windows: Windows, signal: Signal, degree: int) -> Array:
-    """Those of pieces with no more than `degree` samples, unless another lies at the same position."""
-    dimensions, sizes = signal.samples.ndim, windows.stop - windows.start
-    lone: Array = spread((sizes > 0) & (sizes <= degree), dimensions, signal.axis)
+    """Those of pieces with no more than `degree` samples, unless another there has the same position."""
+    dimensions, axis = signal.samples.ndim, signal.axis
+    start, stop = spread(windows.start, dimensions, axis), spread(windows.stop, dimensions, axis)
+    lone: Array = (start < stop) & (stop - start <= degree)
     if signal.positions is not None and lone.any():
-        same = signal.positions.values[1:] == signal.positions.values[:-1]
-        same &= True if signal.starts is None else ~signal.starts[1:]
-        lone = lone & ~spread(np.r_[False, same] | np.r_[same, False], dimensions, signal.axis)
+        places = spread(signal.positions.values, dimensions, axis)
+        earlier, later = along(axis, slice(-1)), along(axis, slice(1, None))
+        apart = (places[earlier] != places[later]) | (stop[earlier] != stop[later])
+        lone[earlier] &= apart
+        lone[later] &= apart
     return lone
-
-
-def _taper_reach(signal: Signal) -> float | None:
-    """As on an even grid, a taper reaches zero one usual step outside the span."""
-    if signal.reach is None or signal.positions is None:
-        return None
-    steps = distances(signal.positions.values[1:], signal.positions.values[:-1])
-    return signal.reach + (float(np.median(steps[steps > 0])) if steps.any() else 1.0)
 
 
 def _windows(signal: Signal, options: Options) -> Windows:
@@ -83,20 +74,19 @@ def _windows(signal: Signal, options: Options) -> Windows:
         start, stop = (from_lines(ends, signal.samples.shape, signal.axis) for ends in lines)
     if options.taper is None or not options.taper[1]:
         return Windows(start, stop)
-    return Windows(start, stop, options.taper, _taper_reach(signal))
+    return Windows(start, stop, options.taper, signal.taper_reach)
 
 
 def route_for(signal: Signal, options: Options) -> tuple[Route, Pass]:
-    samples, axis, positions, weights, starts, max_gap, reach = signal
-    job = options.job
-    if axis != samples.ndim - 1 or positions is not None or weights is not None:
+    job, axis, positions, weights = options.job, signal.axis, signal.positions, signal.sample_weight
+    if axis != signal.samples.ndim - 1 or positions is not None or weights is not None:
         job = job._replace(axis=axis, positions=positions, sample_weight=weights)
-    if starts is None and max_gap is None and reach is None:
+    if signal.starts is None and signal.max_gap is None and signal.reach is None:
         return one_pass, job
     if job.edges != "fit":
         return partial(_extending_each, pieces_of(signal, options)), job
     windows = _windows(signal, options)
     job = job._replace(windows=windows)
-    if reach is None and (lone := _lone_samples(windows, signal, job.plan.fit.degree)).any():
+    if signal.reach is None and (lone := _lone_samples(windows, signal, job.plan.fit.degree)).any():
         return partial(_keeping, lone), job
     return one_pass, job

@@ -103,9 +103,10 @@ def savgol_filter(
     )  # fmt: skip
     signal = signal_of(x, options, axis, positions, sample_weight, breaks)
     if type(signal.samples) is np.ndarray:
-        values, amplified, _, _ = run(signal, options, False)
-        if amplified:
-            warn_of_fills(amplified, stacklevel=2)
+        outcome = run(signal, options, False)
+        if outcome.amplified:
+            warn_of_fills(outcome.amplified, stacklevel=2)
+        values = outcome.values
     else:
         values = filter_chunked(signal, options)
     if type(x) is np.ndarray:

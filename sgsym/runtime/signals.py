@@ -1,8 +1,9 @@
 """From a container to bare samples, with their positions, weights and breaks."""
 
+from dataclasses import dataclass
 from fractions import Fraction
 from math import floor
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -15,15 +16,18 @@ from sgsym.runtime.labels import aligned, axis_number, coordinate
 from sgsym.runtime.options import ROUNDING, Options, steps_in
 from sgsym.runtime.passes import Positions
 from sgsym.runtime.positions import Ruler, positions_on, ruler_for
+from sgsym.runtime.records import Record
 from sgsym.runtime.shapes import Array, Floats
 from sgsym.runtime.times import NUMBERS, Amount
 
 
-class Signal(NamedTuple):
+@dataclass(slots=True)
+class Signal(Record):
     """`samples` and `sample_weight` are NumPy's arrays or Dask's; the latter has one axis or the samples' shape.
 
-    `starts` is True at each sample where a break starts a piece. `max_gap` and `reach`, which is half the span,
-    are in the ticks of the positions; without positions, `max_gap` counts samples and there is no `reach`.
+    `starts` is True at each sample where a break starts a piece. `max_gap`, `reach` (half the span) and
+    `taper_reach` (where a taper over it ends) are in the ticks of the positions. Without positions, `max_gap`
+    counts samples, and the span has become the plan's window.
     """
 
     samples: Any
@@ -33,6 +37,12 @@ class Signal(NamedTuple):
     starts: Array | None = None
     max_gap: float | None = None
     reach: float | None = None
+    taper_reach: float | None = None
+
+    def as_pieces(self) -> "Signal":
+        """Each line is at least one piece, and so is fitted whole if it is shorter than the window."""
+        length = self.samples.shape[self.axis]
+        return self._replace(starts=np.zeros(length, bool)) if self.starts is None else self
 
 
 def checked_weights(weights: Any) -> Floats:
@@ -58,7 +68,7 @@ def _in_ticks(name: str, length: Amount, ruler: Ruler, delta: Any) -> float:
     plain = length.scale == NUMBERS
     ticks = length.value * abs(ruler.unit(delta)) if plain else ruler.ticks_in(name, length)
     ticks = min(ticks * ROUNDING if plain else ticks, Fraction(np.finfo(float).max))
-    return float(ticks) + ruler.blur if ruler.values.dtype.kind == "f" else min(floor(ticks), 2**64 - 1)
+    return float(ticks) + ruler.slack() if ruler.values.dtype.kind == "f" else min(floor(ticks), 2**64 - 1)
 
 
 def _in_samples(max_gap: Amount, delta: Any) -> int:
@@ -80,33 +90,47 @@ def _too_short(options: Options, length: int) -> ParameterError:
     )
 
 
+def _laid_out(signal: Signal, x: Any, options: Options, positions: Any, breaks: Any) -> Signal:
+    """With its positions and breaks, and with the lengths in `options` measured against them."""
+    axis, delta, span, gap = signal.axis, options.delta, options.span, options.max_gap
+    length = signal.samples.shape[axis]
+    ruler = None if positions is None else ruler_for(coordinate(positions, x, axis), length)
+    if breaks is not None and options.edges == "valid":
+        raise ParameterError(
+            "breaks", f"breaks keep one output a sample, so {options.words.edges} cannot be 'valid'"
+        )
+    starts = None if breaks is None else piece_starts(breaks, x, axis, length, ruler)
+    if ruler is None:
+        return signal._replace(starts=starts, max_gap=gap and _in_samples(gap, delta))
+    reach = span and _in_ticks("span", span._replace(value=span.value / 2), ruler, delta)
+    return signal._replace(
+        positions=positions_on(ruler, delta, starts),
+        starts=starts,
+        max_gap=gap and _in_ticks("max_gap", gap, ruler, delta),
+        reach=reach,
+        # As on an even grid, a taper comes to zero one step outside the window.
+        taper_reach=None if reach is None or options.taper is None else reach + ruler.usual_step(),
+    )
+
+
 def signal_of(x: Any, options: Options, axis: Any, positions: Any, sample_weight: Any, breaks: Any) -> Signal:
-    samples, job, delta = unwrap(x), options.job, options.delta
+    samples, job = unwrap(x), options.job
     number = axis_number(x, axis, samples.ndim)
-    length = samples.shape[number]
     if job.cval:
         check_cval_suits(job.cval, samples)
     if options.period:
         check_angles(samples)
-    ruler = places = weights = starts = max_gap = reach = None
-    if positions is not None:
-        ruler = ruler_for(coordinate(positions, x, number), length)
-    if breaks is not None:
-        if job.edges == "valid":
-            raise ParameterError(
-                "breaks", f"breaks keep one output a sample, so {options.words.edges} cannot be 'valid'"
-            )
-        starts = piece_starts(breaks, x, number, length, ruler)
-    if ruler is not None:
-        places = positions_on(ruler, delta, starts)
-        if (span := options.span) is not None:
-            reach = _in_ticks("span", span._replace(value=span.value / 2), ruler, delta)
-    if (gap := options.max_gap) is not None:
-        max_gap = _in_samples(gap, delta) if ruler is None else _in_ticks("max_gap", gap, ruler, delta)
-    if sample_weight is not None:
-        weights = _weights_for(x, samples, number, sample_weight)
-    if job.plan.window > length and job.edges == "fit" and starts is None and max_gap is None:
+    weights = None if sample_weight is None else _weights_for(x, samples, number, sample_weight)
+    signal = Signal(samples, number, None, weights)
+    if positions is not None or breaks is not None or options.max_gap is not None:
+        signal = _laid_out(signal, x, options, positions, breaks)
+    if (
+        job.plan.window > samples.shape[number]
+        and job.edges == "fit"
+        and breaks is None
+        and not options.max_gap
+    ):
         if options.span is None:
-            raise _too_short(options, length)
-        starts = np.zeros(length, bool)
-    return Signal(samples, number, places, weights, starts, max_gap, reach)
+            raise _too_short(options, samples.shape[number])
+        return signal.as_pieces()
+    return signal

@@ -73,7 +73,7 @@ TIMES = np.cumsum(RANDOM.choice([0, 1, 1, 1, 1, 2, 9], 240))
         {"max_gap": 8, "mode": "nearest"},
         {"max_gap": 5, "positions": TIMES, "passes": 2},
         {"window_length": None, "span": 14, "positions": TIMES, "max_gap": 6, "breaks": [TIMES[90]]},
-        {"window_length": None, "span": 14, "positions": TIMES, "weights": "tricube"},
+        {"window_length": None, "span": 14, "positions": TIMES**1.1, "weights": "tricube"},
         {"period": 2, "max_gap": 3},
         {"period": 2, "deriv": 1, "sample_weight": TIMES % 5},
         {"robust": True, "breaks": [100]},

@@ -1,12 +1,14 @@
 import itertools
 import math
+import warnings
 
+import dask.array as da
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy import ndimage
 
-from sgsym import kernel_nd, savgol_filter, savgol_filter_nd
+from sgsym import FillWarning, InputError, kernel_nd, savgol_filter, savgol_filter_nd
 
 RANDOM = np.random.default_rng(0)
 
@@ -23,8 +25,10 @@ def by_lstsq(x, window, degree, deriv):
         ]
         grid = np.array(list(np.ndindex(window))) + starts
         design = np.prod((grid - place)[:, None, :] ** np.array(powers), axis=2)
-        fit = np.linalg.lstsq(design, x[tuple(grid.T)], rcond=None)[0]
-        out[place] = fit[powers.index(deriv)] * math.prod(map(math.factorial, deriv))
+        values = x[tuple(grid.T)]
+        fit, _, rank, _ = np.linalg.lstsq(design[~np.isnan(values)], values[~np.isnan(values)], rcond=None)
+        fixed = rank == len(powers)
+        out[place] = fit[powers.index(deriv)] * math.prod(map(math.factorial, deriv)) if fixed else np.nan
     return out
 
 
@@ -44,6 +48,11 @@ def test_each_output_is_its_windows_fit(shape, window, degree, deriv):
     x, delta = RANDOM.normal(size=shape), (0.5, -2, 3)[: len(shape)]
     expected = by_lstsq(x, window, degree, deriv) / np.prod(np.power(delta, deriv))
     assert_allclose(savgol_filter_nd(x, window, degree, deriv, delta=delta), expected, atol=1e-10)
+    x[RANDOM.random(shape) < 0.2] = np.nan
+    expected = by_lstsq(x, window, degree, deriv) / np.prod(np.power(delta, deriv))
+    with warnings.catch_warnings(action="ignore", category=FillWarning):
+        found = savgol_filter_nd(x, window, degree, deriv, delta=delta, nan_policy="omit")
+    assert_allclose(found, expected, rtol=1e-8, atol=1e-9)
 
 
 @pytest.mark.parametrize("edges", ["mirror", "nearest", "wrap", "constant", "fit"])
@@ -71,3 +80,37 @@ def test_axes_dtypes_and_refusals():
     ):
         with pytest.raises(ValueError, match=name):
             savgol_filter_nd(stack, *arguments)
+
+
+@pytest.mark.filterwarnings("ignore::sgsym.FillWarning")
+@pytest.mark.parametrize("edges", ["mirror", "nearest", "wrap", "constant"])
+def test_gaps_under_every_edge_rule(edges):
+    x = RANDOM.normal(size=(12, 2, 14)) * (1 + 2j)
+    x[[0, 4, 11], [0, 1, 0], [1, 5, 13]] = np.inf
+    options = {"axes": (2, 0), "nan_policy": "omit_nonfinite", "deriv": (0, 1), "offset": (0.5, 0)}
+    more = {"constant_values": 3} if edges == "constant" else {}
+    padded = np.pad(
+        x, ((2, 2), (0, 0), (2, 2)), {"mirror": "reflect", "nearest": "edge"}.get(edges, edges), **more
+    )
+    expected = savgol_filter_nd(padded, 5, 2, **options)[2:-2, :, 2:-2]
+    assert np.isfinite(expected).all()
+    for given in (x, da.from_array(x, (6, 1, 7))):
+        assert_allclose(savgol_filter_nd(given, 5, 2, edges=edges, cval=3, **options), expected, atol=1e-12)
+
+
+def test_a_hole_in_an_image():
+    x = 100 + RANDOM.normal(size=(30, 30))
+    x[10:20, 10:20] = np.nan
+    with pytest.warns(FillWarning) as caught:
+        found = savgol_filter_nd(x, 9, 2, nan_policy="omit")
+    assert caught[0].filename == __file__ and np.isnan(found[14, 14])
+    assert_allclose(found, by_lstsq(x, (9, 9), 2, (0, 0)), rtol=1e-9)
+    with pytest.raises(InputError, match=r"\(10, 10\)"):
+        savgol_filter_nd(x, 7, 2, nan_policy="raise")
+
+
+def test_workers_change_nothing():
+    x = RANDOM.normal(size=(600, 500))
+    for function in (savgol_filter, savgol_filter_nd):
+        for workers in (3, -1):
+            assert_allclose(function(x, 5, 2, workers=workers), function(x, 5, 2), atol=1e-14)

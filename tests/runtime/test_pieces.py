@@ -70,6 +70,8 @@ def test_breaks_are_values_of_the_positions():
     halves = savgol_filter(Y, 7, 2, breaks=[3])
     assert_allclose(savgol_filter(Y, 7, 2, positions=np.arange(60) * 0.7, breaks=[2.1]), halves)
     assert_allclose(savgol_filter(Y, 7, 2, positions=range(1960, 2020), breaks=[1963]), halves)
+    coarse = np.arange(60, dtype=np.float32) + 10**7
+    assert_allclose(savgol_filter(Y, 7, 2, positions=coarse, breaks=[10**7 + 3]), halves)
     days = pd.date_range("2024-01-01", periods=60)
     for breaks in ([3], ["2024-01-04"], [dt.date(2024, 1, 4)], days[3:4], [np.datetime64("2024-01-03T12")]):
         assert_allclose(savgol_filter(Y, 7, 2, positions=days, breaks=breaks), halves)

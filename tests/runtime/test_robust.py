@@ -1,0 +1,122 @@
+"""Outliers, envelopes and angles: each against the curve that the samples were made from."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from benchmarks.robust import light_curve, vegetation
+from sgsym import savgol_filter
+
+pytestmark = pytest.mark.filterwarnings("error")
+INDEX = np.arange(120.0)
+CURVE = 3 + 0.2 * INDEX - 0.002 * INDEX**2
+NOISE = np.random.default_rng(0).normal(size=600)
+
+
+def rms(values):
+    return np.sqrt(np.mean(values**2))
+
+
+@pytest.mark.parametrize("size", [-3, 1e4, 9.97e36])
+@pytest.mark.parametrize("mode", ["interp", "valid"])
+def test_spikes_on_a_polynomial_leave_no_trace(size, mode):
+    y = CURVE + size * np.isin(INDEX, [0, 30, 60, 61, 90, 92, 118])
+    kept = slice(5, -5) if mode == "valid" else slice(None)
+    assert_allclose(savgol_filter(y, 11, 2, mode=mode, robust=True), CURVE[kept], atol=1e-6)
+    assert_allclose(
+        savgol_filter(y, 11, 2, 1, mode=mode, robust=True), (0.2 - 0.004 * INDEX)[kept], atol=1e-6
+    )
+
+
+def test_flat_data():
+    for level in (0, 7):
+        assert_allclose(savgol_filter(level + 50 * (INDEX == 40), 9, 2, robust=True), level, atol=1e-9)
+        assert_allclose(savgol_filter(np.full(30, level), 9, 2, robust="lower"), level, atol=1e-12)
+
+
+def test_a_trend_under_transits():
+    flux, trend = (series[:1500] for series in light_curve(0, 0.01, 6, 0))
+    assert (
+        rms(savgol_filter(flux, 101, 2, robust=True) - trend)
+        < 1e-4
+        < rms(savgol_filter(flux, 101, 2) - trend) / 5
+    )
+
+
+def test_envelopes():
+    index, trend = vegetation(0, 0.3)
+    upper = savgol_filter(index, 11, 2, robust="upper")
+    assert rms(upper - trend) < 0.019
+    assert_allclose(savgol_filter(-index, 11, 2, robust="lower"), -upper, atol=1e-3)
+
+
+def test_sharp_peaks_are_not_outliers():
+    peaks = np.exp(-(((np.arange(600) % 100 - 50) / 8) ** 2) / 2)
+    y = peaks + 0.002 * NOISE
+    assert rms(savgol_filter(y, 21, 2, robust=True) - peaks) < 1.2 * rms(savgol_filter(y, 21, 2) - peaks)
+
+
+def test_each_line_has_its_own_scale():
+    y = CURVE + 0.1 * NOISE[:120] + 5 * (INDEX % 25 == 7)
+    both = savgol_filter(np.c_[y, 1e6 * y].astype(np.float32), 11, 2, axis=0, robust=True)
+    assert both.dtype == np.float32
+    assert_allclose(both / [1, 1e6], np.c_[(alone := savgol_filter(y, 11, 2, robust=True)), alone], atol=1e-4)
+
+
+def test_residuals_are_measured_in_each_samples_sigma():
+    sigma = np.where(INDEX < 90, 1, 0.001)
+    y = CURVE + sigma * NOISE[:120] + 0.1 * (INDEX == 105)
+    assert abs(savgol_filter(y, 15, 2, sample_weight=sigma**-2, robust=True) - CURVE)[100:].max() < 0.003
+
+
+def test_robust_with_the_other_stages():
+    x = np.cumsum(np.random.default_rng(1).uniform(0.5, 1.5, 120))
+    curve = 0.01 * x**2 + 100 * (INDEX >= 50)
+    y = curve + 40 * np.isin(INDEX, [20, 52, 100])
+    y[[10, *range(75, 85)]] = np.nan
+    options = {
+        "positions": x,
+        "breaks": [x[50]],
+        "max_gap": 5,
+        "nan_policy": "omit",
+        "robust": True,
+        "passes": 2,
+    }
+    expected = np.where((INDEX >= 75) & (INDEX < 85), np.nan, curve)
+    assert_allclose(savgol_filter(y, None, 2, span=14, **options), expected, atol=1e-6)
+    assert np.flatnonzero(np.isnan(savgol_filter(y[:40], 7, 2, robust=True))).tolist() == [*range(7, 14)]
+
+
+def apart(one, other, period=360):
+    return abs((one - other + period / 2) % period - period / 2)
+
+
+HEADING = 300 + 11 * INDEX - 0.12 * INDEX**2
+
+
+@pytest.mark.parametrize("lowest", [0, -180])
+@pytest.mark.parametrize("dtype", [np.float64, np.float32])
+def test_angles_keep_their_range(lowest, dtype):
+    angles = ((HEADING - lowest) % 360 + lowest).astype(dtype)
+    angles[[0, 5, 6]] = np.nan
+    found = savgol_filter(angles, 9, 2, period=360, nan_policy="omit", passes=2)
+    assert found.dtype == dtype and lowest <= found.min() and found.max() < lowest + 360
+    assert apart(found, HEADING).max() < 1e-4
+    rates = savgol_filter(np.c_[angles, angles], 9, 2, 1, 0.01, axis=0, period=360, nan_policy="omit")
+    assert_allclose(rates[:, 1], 1100 - 24 * INDEX, atol=1e-2)
+
+
+def test_north_is_zero():
+    found = savgol_filter(np.array([359, 1] * 10, np.uint16), 2, 0, period=360)
+    assert found.tolist() == [0] * 20
+    assert savgol_filter(np.float32([0, 0, 1e-6, 0, 0]), 5, 2, period=360).max() < 1
+
+
+def test_what_is_left_out_adds_no_turn():
+    for bad in (HEADING[40] + 180, -999):
+        angles = np.where(INDEX == 40, bad % 360 if bad > 0 else bad, HEADING % 360)
+        weighted = savgol_filter(angles, 11, 2, period=360, sample_weight=INDEX != 40)
+        assert apart(weighted, HEADING).max() < 1e-9 and weighted.min() >= 0
+        assert apart(savgol_filter(angles, 11, 2, period=360, robust=True), HEADING).max() < 0.01
+    spoilt = savgol_filter(np.where(INDEX == 40, np.inf, HEADING % 360), 5, 2, period=360)
+    assert np.flatnonzero(~(apart(spoilt, HEADING) < 1e-9)).tolist() == [38, 39, 40, 41, 42]
