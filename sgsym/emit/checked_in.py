@@ -9,6 +9,7 @@ from sympy.polys.rings import ring
 
 from sgsym.emit.c.filters import emit_c
 from sgsym.emit.formulas import latex_expression
+from sgsym.emit.native import native_files
 from sgsym.emit.python import emit_python
 from sgsym.emit.tables import NumberStyle, family_grid
 from sgsym.exact.closed_forms import M, closed_form, gram_polynomial, noise_gain_form, power_sum
@@ -134,6 +135,7 @@ def checked_in_files(errata: Mapping[str, Any]) -> dict[str, str]:
         "tables/closed_forms.md": _closed_forms(),
         "generated/closed_forms.py": _runtime_closed_forms(),
         "generated/lookup.py": _runtime_lookup(),
+        **{f"generated/{name}": text for name, text in native_files(COMMAND).items()},
         **{f"generated/c/{name}": text for name, text in c_files.items()},
         **{f"generated/python/{name}": text for name, text in python_files.items()},
     }

@@ -136,7 +136,7 @@ class Ends:
         # The projection's triangular factor gives any combination of its columns the same length.
         triangle = self._projection(slice(0, 0))
         for part in spans(0, self.window, _PIECE):
-            triangle = np.linalg.qr(np.concatenate([triangle, self._projection(part)]), mode="r")
+            triangle = np.linalg.qr(np.concatenate([triangle, self._projection(part)]))[1]
         return np.concatenate(
             [
                 np.linalg.norm(self._evaluation(part) @ triangle.T, axis=1)

@@ -4,7 +4,7 @@ from math import inf
 from typing import NamedTuple
 
 from sgsym.runtime.plan import Plan
-from sgsym.runtime.shapes import Array
+from sgsym.runtime.shapes import Array, batches
 
 
 class Positions(NamedTuple):
@@ -18,8 +18,9 @@ class Positions(NamedTuple):
 
 
 class Windows(NamedTuple):
-    """Output j is fitted to samples start[j] … stop[j] - 1. Each array has the data's shape, or one line.
+    """Output j is fitted to samples start[j] … stop[j] - 1, which are none or include j.
 
+    Each array is int64, and has the data's shape or one line.
     `taper` (a, b) is the weight (1 - |u|^a)^b. With `reach`, u is a sample's distance from the output's own
     over it. Without, a window of the plan's length has the plan's weights, and in one of n other samples u
     would be ±1 one sample outside.
@@ -29,6 +30,11 @@ class Windows(NamedTuple):
     stop: Array
     taper: tuple[int, int] | None = None
     reach: float | None = None
+
+    def longest(self) -> int:
+        return max(
+            int((self.stop[part] - self.start[part]).max()) for part in batches(self.start.shape, 65536)
+        )
 
 
 class Pass(NamedTuple):

@@ -59,12 +59,6 @@ class Plan:
         return Ends(self.fit)
 
     @cached_property
-    def end_rows(self) -> tuple[Floats, Floats]:
-        rows = np.empty((self.window, self.window))
-        self.ends.evaluate(np.eye(self.window), 0, rows)
-        return rows.T[: self.before].copy(), rows.T[self.before + 1 :].copy()
-
-    @cached_property
     def taper(self) -> Floats | None:
         """The fit's weights, the largest 1."""
         weights = self.fit.weights

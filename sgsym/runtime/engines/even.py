@@ -60,7 +60,7 @@ def _confine(samples: Floats, out: Floats, plan: Plan) -> None:
 
 def _filter_piece(piece: Array, out: Array, plan: Plan) -> bool:
     """The lines are laid end to end, and the windows that straddle two are dropped."""
-    samples = np.require(piece, np.float64, "CA").ravel()
+    samples = np.require(piece, np.float64, ["C", "A"]).ravel()
     results = np.empty(piece.shape)
     sums = results.ravel()[: len(samples) - plan.window + 1]
     _sum_windows(samples, sums, plan)

@@ -19,7 +19,7 @@ def _dot(first: Floats, second: Floats) -> Floats:
 def difference(places: Array, origin: Array) -> Floats:
     """places - origin, rounded once. Integers are subtracted in halves, which cannot overflow."""
     if places.dtype.kind == "f":
-        return np.subtract(places, origin, dtype=np.float64)
+        return np.asarray(places - origin, np.float64)
     (high, low), (origin_high, origin_low) = divmod(places, 2**32), divmod(origin, 2**32)
     halves: Floats = np.subtract(high, origin_high, dtype=np.float64) * 2.0**32
     return halves + np.subtract(low, origin_low, dtype=np.float64)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from math import isfinite
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -45,7 +45,7 @@ def _is_gap(values: Array, omit: str | None) -> Array:
     return gaps
 
 
-def _samples(x: Array, lines: tuple[object, ...], sources: Indices, job: Pass) -> Floats:
+def _samples(x: Array, lines: tuple[Any, ...], sources: Indices, job: Pass) -> Floats:
     values = x[(*lines, sources)].astype(np.float64, copy=False)
     return np.where(sources < 0, job.cval.real, values) if job.edges == "constant" else values
 
@@ -101,7 +101,7 @@ def _fit(x: Array, job: Pass, lines: Lines, outputs: Indices) -> Fits:
     return Fits(sources, weights > 0, taps, [gain, *factors])
 
 
-def _outputs_at_once(job: Pass, outputs: tuple[object, ...]) -> int:
+def _outputs_at_once(job: Pass, outputs: tuple[Any, ...]) -> int:
     windows = job.windows
     longest = job.plan.window if windows is None else (windows.stop[outputs] - windows.start[outputs]).max()
     return max(_ENTRIES // max(int(longest), 1), 1)
@@ -134,7 +134,7 @@ def _fit_alike(x: Array, out: Array, gains: Floats | None, job: Pass, outputs: s
             if job.sample_weight is not None:
                 fills = job.sample_weight[(*line, columns + job.first_sample)] == 0
                 kept = ~_is_gap(values, job.omit) if job.omit else np.ones(values.shape, bool)
-                amplified += np.count_nonzero(kept & fills & (own_gains > job.gain_limit))
+                amplified += int((kept & fills & (own_gains > job.gain_limit)).sum())
     return amplified
 
 
@@ -149,7 +149,7 @@ def _refit(x: Array, out: Array, gains: Floats | None, job: Pass, outputs: tuple
         fills = _is_gap(x[own], job.omit) if job.omit else np.zeros(len(own_gains), bool)
         if job.sample_weight is not None:
             fills |= job.sample_weight[own] == 0
-        amplified += np.count_nonzero(fills & (own_gains > job.gain_limit))
+        amplified += int((fills & (own_gains > job.gain_limit)).sum())
     return amplified
 
 
@@ -186,4 +186,4 @@ def filter_locally(
                 found = tuple(at + span.start for at, span in zip(np.nonzero(wanted), tile, strict=True))
                 amplified += _refit(x, out, gains, job, found)
                 spoilt |= not isfinite(out[tile].sum())
-    return int(amplified), spoilt
+    return amplified, spoilt
