@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from fractions import Fraction
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -45,7 +46,8 @@ def _located(given: Ruler, ruler: Ruler) -> list[int]:
                 f"breaks are values of the positions, and entry {number} lies outside them; to give indices, "
                 "pass True or False for each sample",
             )
-        indices.append(bisect_left(values, place - slack, key=lambda entry: sign * entry.item()))
+        least = float(place - slack) if values.dtype.kind == "f" else ceil(place)
+        indices.append(bisect_left(values, least, key=lambda entry: sign * entry.item()))
     return indices
 
 

@@ -6,6 +6,7 @@ told by its type, since a DataFrame has an attribute for every column.
 
 import sys
 from collections.abc import Mapping
+from itertools import chain
 from numbers import Complex, Real
 from typing import Any
 
@@ -14,11 +15,12 @@ import numpy as np
 from sgsym.core.errors import ParameterError, shown
 from sgsym.runtime.shapes import Array
 
+_MOST_AXES = 64  # NumPy's limit, and an end for a list that holds itself
+
 
 def is_a(x: Any, module: str, *classes: str) -> bool:
-    return module in sys.modules and isinstance(
-        x, tuple(getattr(sys.modules[module], name) for name in classes)
-    )
+    library = sys.modules.get(module)
+    return library is not None and isinstance(x, tuple([getattr(library, name) for name in classes]))
 
 
 def is_lazy(x: Any) -> bool:
@@ -29,17 +31,26 @@ def is_pandas(x: Any) -> bool:
     return is_a(x, "pandas", "Series", "DataFrame")
 
 
+def _masked_types() -> tuple[type, ...]:
+    homes = (("numpy.ma", "MaskedArray"), ("astropy.utils.masked", "Masked"))
+    return tuple(getattr(sys.modules[module], name) for module, name in homes if module in sys.modules)
+
+
 def is_masked(x: Any) -> bool:
-    return is_a(x, "numpy.ma", "MaskedArray") or is_a(x, "astropy.utils.masked", "Masked")
+    return isinstance(x, _masked_types())
 
 
 def holds_a_mask(x: Any) -> bool:
-    """NumPy drops the masks of a list's entries without a word."""
-    if not isinstance(x, list | tuple):
-        return is_masked(x)
-    # One entry of each plain type will do, which keeps a long list of floats quick.
-    kinds = dict(zip(map(type, x), x, strict=True))
-    return any(map(holds_a_mask, x if list in kinds or tuple in kinds else kinds.values()))
+    """At any depth of a list: NumPy drops the masks of its entries without a word."""
+    level = x if isinstance(x, list | tuple) else [x]
+    for _ in range(_MOST_AXES):
+        kinds = set(map(type, level))
+        if any(issubclass(kind, _masked_types()) for kind in kinds):
+            return True
+        if not kinds & {list, tuple}:
+            break
+        level = list(chain.from_iterable(entry for entry in level if type(entry) in (list, tuple)))
+    return False
 
 
 def _from_objects(array: Array, masked: float) -> Array:
@@ -70,7 +81,7 @@ def _as_array(x: Any, masked: float) -> Array:
     if holds_a_mask(x):
         return np.array([_as_array(entry, masked) for entry in x])
     array = np.asarray(x)
-    if array.dtype == object:
+    if array.dtype.kind in "OU":
         return _from_objects(array, masked)
     if array.dtype.kind not in "biufc":
         raise TypeError(f"it holds {array.dtype}")

@@ -49,10 +49,9 @@ def _taps(designs: Floats, wanted: Floats) -> Floats:
     taps = np.full((*designs.shape[:2], wanted.shape[2]), np.nan)
     safe = np.linalg.det(normal) > _SAFE_DETERMINANT
     taps[safe] = designs[safe] @ np.linalg.solve(normal[safe], wanted[safe])
-    delicate = ~safe & (np.count_nonzero(designs[:, :, 0], axis=1) >= designs.shape[2])
-    left, sizes, right = np.linalg.svd(designs[delicate], full_matrices=False)
+    left, sizes, right = np.linalg.svd(designs[~safe], full_matrices=False)
     sizes[sizes <= _RANK * sizes[:, :1]] = np.nan
-    taps[delicate] = left @ (right @ wanted[delicate] / sizes[:, :, None])
+    taps[~safe] = left @ (right @ wanted[~safe] / sizes[:, :, None])
     return taps
 
 
@@ -93,8 +92,10 @@ def refit_gaps(
     for first in range(0, len(pending), step := _ENTRIES // basis.size + 1):
         outputs = np.unravel_index(pending[first : first + step], out.shape)
         values, own = _windows(x, outputs, axes, edges, cval)
+        enough = np.count_nonzero(~np.isnan(values), axis=1) >= len(terms)
+        outputs, values = tuple(at[enough] for at in outputs), values[enough]
         present = ~np.isnan(values)
-        wanted = np.prod([table[at] for table, at in zip(tables, own, strict=True)], axis=0)
+        wanted = np.prod([table[at[enough]] for table, at in zip(tables, own, strict=True)], axis=0)
         with np.errstate(all="ignore"):
             taps = _taps(present[:, :, None] * basis, wanted)
             out[outputs] = np.einsum("ij,ij->i", taps[:, :, 0], np.where(present, values, 0))

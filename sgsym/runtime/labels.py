@@ -58,25 +58,30 @@ def _order(name: str, given: Any, wanted: Any) -> Any:
     """Where each of the `wanted` labels stands among the `given` ones; None if nothing has to move."""
     if given is None or wanted is None or given.equals(wanted):
         return None
-    # pandas numbers the rows of whatever has no labels, and those numbers say nothing about dates or names.
-    if is_a(given, "pandas", "RangeIndex") and given.start == 0 and wanted.dtype.kind not in "iu":
-        return None
     order = given.get_indexer(wanted) if given.is_unique else np.array([-1])
-    if (order < 0).any():
-        raise ParameterError(
-            name,
-            f"{name} must have each label of x once; reindex it, or pass its bare values to go by their order",
-        )
-    return order
+    if (order >= 0).all():
+        return order
+    # pandas numbers the rows of whatever has no labels, and those numbers say nothing about dates or names.
+    if (
+        is_a(given, "pandas", "RangeIndex")
+        and (given.start, given.step) == (0, 1)
+        and wanted.dtype.kind not in "iu"
+    ):
+        return None
+    raise ParameterError(
+        name,
+        f"{name} must have each label of x once; reindex it, or pass its bare values to go by their order",
+    )
 
 
 def _partners(name: str, given: Any, x: Any) -> list[int] | None:
     """The axis of x that goes with each axis of `given`; None if only their order can tell."""
-    if not (_is_xarray(given) and _is_xarray(x)):
+    # "dim_0" is xarray's name for an axis without one.
+    if not (_is_xarray(given) and _is_xarray(x)) or given.dims == ("dim_0",):
         return None
     if set(given.dims) <= set(x.dims):
         return [x.dims.index(dim) for dim in given.dims]
-    if given.dims == tuple(f"dim_{number}" for number in range(given.ndim)):  # xarray's names for no names
+    if given.dims == tuple(f"dim_{number}" for number in range(given.ndim)):
         return None
     raise ParameterError(name, f"{name} has the dimensions {given.dims}, and x has {x.dims}")
 

@@ -182,7 +182,7 @@ def _checked(
         plan_for(fit),
         -1,
         "fit" if rule == words.fit else rule,
-        checked_cval(cval),
+        checked_cval(cval) if rule == "constant" else 0.0,
         OMITTED[one_of("nan_policy", nan_policy, OMITTED)],
         gain_limit=MAX_FILL_GAIN,
         workers=checked_workers(workers),

@@ -1,7 +1,9 @@
 """Where samples lie: numbers or times, checked, in a form whose differences lose nothing."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 from math import inf, lcm
+from operator import truediv
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +12,7 @@ from sgsym.core.errors import ParameterError, shown
 from sgsym.runtime.containers import holds_a_mask, is_a, is_lazy, is_masked
 from sgsym.runtime.passes import Positions
 from sgsym.runtime.shapes import Array
-from sgsym.runtime.times import DURATIONS, MONTHS, NUMBERS, ZONED, Amount, amount_of, length_of, ticks_of
+from sgsym.runtime.times import DURATIONS, MONTHS, NUMBERS, ZONED, Amount, length_of, ratio_of, ticks_of
 
 
 class Ruler(NamedTuple):
@@ -62,25 +64,34 @@ def _of_floats(name: str, floats: Array) -> Ruler:
     return Ruler(values, NUMBERS, blur=blur)
 
 
+def _in_whole_ticks(counts: Sequence[int], divisors: Sequence[int], scale: str) -> Ruler | None:
+    """None unless the ticks fit 64 bits, counted from zero or else from the first entry."""
+    common = 1
+    for divisor in set(divisors):
+        if (common := lcm(common, divisor)) >= 2**64:
+            return None
+    ticks = [count * (common // divisor) for count, divisor in zip(counts, divisors, strict=True)]
+    for first in (0, ticks[0]):
+        if max(max(ticks) - first, first - min(ticks)) < 2**63:
+            values = np.array([tick - first for tick in ticks], np.int64)
+            return Ruler(values, scale, Fraction(1, common), Fraction(first, common))
+    return None
+
+
 def _of_objects(name: str, entries: Array) -> Ruler:
-    """Whole ticks if they fit 64 bits; else distances from the first entry, each rounded once."""
-    exact, scales = zip(*(amount_of(name, entry) for entry in entries), strict=True)
+    """As floats or as whole ticks where that is exact; else as distances from the first, each rounded once."""
+    counts, divisors, scales = zip(*(ratio_of(name, entry) for entry in entries), strict=True)
     if len(set(scales)) > 1:
         raise ParameterError(name, f"{name} must be of one kind, not {' and '.join(sorted(set(scales)))}")
+    origin, scale = Fraction(counts[0], divisors[0]), scales[0]
     try:
-        if scales[0] == NUMBERS and all(float(value) == value for value in exact):
-            return _of_floats(name, np.array(exact, np.float64))
-        denominator = 1
-        for divisor in {value.denominator for value in exact}:
-            denominator = min(lcm(denominator, divisor), 2**64)
-        for origin in (Fraction(0), exact[0]) if denominator < 2**64 else ():
-            ticks = [int((value - origin) * denominator) for value in exact]
-            if max(map(abs, ticks)) < 2**63:
-                return Ruler(np.array(ticks, np.int64), scales[0], Fraction(1, denominator), origin)
-        distances = np.array([value - exact[0] for value in exact], np.float64)
+        if scale == NUMBERS and all(float(value) == value for value in map(Fraction, counts, divisors)):
+            return _of_floats(name, np.array(list(map(truediv, counts, divisors))))
+        return _in_whole_ticks(counts, divisors, scale) or _of_floats(
+            name, np.array([value - origin for value in map(Fraction, counts, divisors)], np.float64)
+        )._replace(scale=scale, origin=origin)
     except OverflowError:
         raise ParameterError(name, f"{name} must be within the range of a float") from None
-    return _of_floats(name, distances)._replace(scale=scales[0], origin=exact[0])
 
 
 def _as_array(name: str, given: Any) -> Array:

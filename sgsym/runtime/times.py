@@ -2,6 +2,7 @@
 
 from datetime import date, datetime, timedelta
 from fractions import Fraction
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -29,19 +30,24 @@ class Amount(NamedTuple):
     scale: str
 
 
+@cache
+def _tick_of(dtype: np.dtype[Any]) -> Amount | None:
+    unit, count = np.datetime_data(dtype)
+    if unit in _MONTHS:
+        return Amount(Fraction(count * _MONTHS[unit]), MONTHS)
+    scale = NAIVE if dtype.kind == "M" else DURATIONS
+    return Amount(Fraction(count * _SECONDS[unit]), scale) if unit in _SECONDS else None
+
+
 def ticks_of(name: str, times: Any) -> tuple[Any, Amount]:
     """NumPy's times or durations as int64, and what one of those stands for."""
-    unit, count = np.datetime_data(times.dtype)
-    if np.isnat(times).any():
-        raise ParameterError(name, f"{name} must be finite; entry {np.argmax(np.isnat(times))} is not")
-    if unit in _MONTHS and times.dtype.kind == "M":
-        return ticks_of(name, times.astype("M8[D]"))
-    if unit in _MONTHS:
-        return times.astype(np.int64), Amount(Fraction(count * _MONTHS[unit]), MONTHS)
-    if unit not in _SECONDS:
+    if np.count_nonzero(unknown := np.isnat(times)):
+        raise ParameterError(name, f"{name} must be finite; entry {np.argmax(unknown)} is not")
+    if (tick := _tick_of(times.dtype)) is None:
         raise ParameterError(name, f"{name} must have a unit of time, as in np.timedelta64(1, 's')")
-    scale = NAIVE if times.dtype.kind == "M" else DURATIONS
-    return times.astype(np.int64), Amount(Fraction(count * _SECONDS[unit]), scale)
+    if tick.scale == MONTHS and times.dtype.kind == "M":
+        return ticks_of(name, times.astype("M8[D]"))
+    return times.astype(np.int64), tick
 
 
 def _microseconds(duration: timedelta) -> int:
@@ -54,33 +60,37 @@ def _since_epoch(moment: Any) -> int:
     return int(seconds * 10**6 + moment.microsecond)
 
 
-def amount_of(name: str, value: Any) -> Amount:
-    """One number, moment or duration."""
-    if is_a(value, "pandas", "Timestamp", "Timedelta") or is_a(value, "pandas.api.typing", "NaTType"):
-        amount = amount_of(name, value.to_numpy())
-        return amount if getattr(value, "tzinfo", None) is None else amount._replace(scale=ZONED)
+def _is_pandas_time(value: Any) -> bool:
+    return is_a(value, "pandas", "Timestamp", "Timedelta") or is_a(value, "pandas.api.typing", "NaTType")
+
+
+def ratio_of(name: str, value: Any) -> tuple[int, int, str]:
+    """One number, moment or duration as numerator, denominator and scale; Fractions would slow a long list."""
+    if type(value) not in (datetime, timedelta) and _is_pandas_time(value):
+        count, divisor, scale = ratio_of(name, value.to_numpy())
+        return count, divisor, scale if getattr(value, "tzinfo", None) is None else ZONED
     if isinstance(value, timedelta):
-        return Amount(Fraction(_microseconds(value), 10**6), DURATIONS)
+        return _microseconds(value), 10**6, DURATIONS
     if isinstance(value, datetime):
         # Python subtracts two times of one zone by the wall clock, across daylight saving too.
-        ahead = value.utcoffset()
-        count = _since_epoch(value) - _microseconds(ahead or timedelta())
-        return Amount(Fraction(count, 10**6), NAIVE if ahead is None else ZONED)
+        if (ahead := value.utcoffset()) is not None:
+            return _since_epoch(value) - _microseconds(ahead), 10**6, ZONED
+        return _since_epoch(value), 10**6, NAIVE
     if isinstance(value, date):
-        return Amount(Fraction((value.toordinal() - _EPOCH) * _DAY), NAIVE)
-    if is_a(value, "cftime", "datetime"):
-        return Amount(Fraction(_since_epoch(value), 10**6), f"times of the calendar {value.calendar}")
+        return (value.toordinal() - _EPOCH) * _DAY, 1, NAIVE
     if isinstance(value, np.generic | np.ndarray) or is_a(value, "xarray", "DataArray"):
         array = np.asarray(value)
         if array.dtype.kind in "mM" and array.ndim == 0:
-            ticks, tick = ticks_of(name, array)
-            return tick._replace(value=int(ticks) * tick.value)
-    return Amount(real_number(name, value), NUMBERS)
+            ticks, (tick, scale) = ticks_of(name, array)
+            return int(ticks) * tick.numerator, tick.denominator, scale
+    if is_a(value, "cftime", "datetime"):
+        return _since_epoch(value), 10**6, f"times of the calendar {value.calendar}"
+    return *real_number(name, value).as_integer_ratio(), NUMBERS
 
 
 def length_of(name: str, value: Any) -> Amount:
     """A number or a duration."""
-    amount = amount_of(name, value)
-    if amount.scale not in (NUMBERS, DURATIONS, MONTHS):
+    count, divisor, scale = ratio_of(name, value)
+    if scale not in (NUMBERS, DURATIONS, MONTHS):
         raise ParameterError(name, f"{name} must be a number or a timedelta, not the time {shown(value)}")
-    return amount
+    return Amount(Fraction(count, divisor), scale)

@@ -79,6 +79,11 @@ def test_pandas_weights_positions_and_breaks_go_by_label():
         savgol_filter(frame, 5, 2, sample_weight=weights.iloc[ORDER, ::-1]),
         savgol_filter(SQUARE, 5, 2, sample_weight=WEIGHTS),
     )
+    backwards = frame[0].set_axis(LINE[::-1])
+    assert_allclose(
+        savgol_filter(backwards, 5, 2, sample_weight=weights[0]),
+        savgol_filter(SQUARE[:, 0], 5, 2, sample_weight=WEIGHTS[::-1, 0]),
+    )
     with pytest.raises(ParameterError, match="label"):
         savgol_filter(frame[0].set_axis(range(3, 12)), 5, 2, sample_weight=weights[0])
 

@@ -81,6 +81,10 @@ def test_any_array_like_is_taken_and_left_alone():
     assert_array_equal(fortran, NOISE)
 
 
+def test_cval_counts_only_where_it_is_used():
+    assert_allclose(savgol_filter(np.ones(9), 5, 2, cval=None), 1)
+
+
 def test_coefficients_follow_scipy():
     for window, pos, use in itertools.product((5, 6), (None, 0, 1.25, 4.5), ("conv", "dot")):
         theirs = scipy.signal.savgol_coeffs(window, 3, 1, 0.1, pos, use)
