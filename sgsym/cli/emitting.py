@@ -10,6 +10,11 @@ from sgsym.core.errors import ParameterError
 from sgsym.emit.lookup import LookupRequest, lookup_request
 
 
+def _one_or_several(text: str) -> Fraction | tuple[Fraction, ...]:
+    numbers = options.listed(options.number)(text)
+    return numbers if len(numbers) > 1 else numbers[0]
+
+
 def add_filter(parser: argparse.ArgumentParser) -> None:
     options.add_kernel_of_any_dimension(parser, window_required=False)
     parser.add_argument(
@@ -27,7 +32,7 @@ def add_filter(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--scale",
-        type=options.number,
+        type=_one_or_several,
         default=Fraction(1),
         metavar="S",
         help="a factor on the result, before it is rounded (default: 1)",

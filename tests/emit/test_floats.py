@@ -10,7 +10,8 @@ import pytest
 
 from sgsym import emit_c, emit_python, kernel, kernel_nd
 from sgsym.core.rounding import FLOAT32, decimal_text, float_literal, nearest_float
-from tests.emit.boards import SANITIZERS, WARNINGS, execute, require, run
+from tests.conftest import require
+from tests.emit.boards import SANITIZERS, WARNINGS, execute, run
 from tests.oracle import through
 
 EDGES = ["fit", "mirror", "nearest", "wrap", "constant"]

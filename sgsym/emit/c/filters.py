@@ -1,29 +1,113 @@
 """The C back end:
 
-kernel --request--> parameters --integers, reals--> plan --templates/c--> NAME.h, NAME.c
+kernel --> Specification --schemes--> Program --+--> check: it equals the specification, for every input
+                                                +--> cost: cycles and bytes on the target
+                                                +--> printer --> templates/c --> NAME.h, NAME.c
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 from sgsym.core.errors import ParameterError
-from sgsym.core.parameters import RationalLike, one_of, whole_number, whole_range
-from sgsym.emit.c.integers import IntegerPlan, plan_integers
-from sgsym.emit.c.reals import RealPlan, plan_reals
-from sgsym.emit.c.self_test import integer_self_test, real_self_test
+from sgsym.core.parameters import RationalLike, one_of
+from sgsym.emit.c.check.proofs import prove
+from sgsym.emit.c.error_bounds import error_bounds
+from sgsym.emit.c.printer import Printer, signed_literal
+from sgsym.emit.c.program import Program
+from sgsym.emit.c.schemes.adjustable import adjustable_program
+from sgsym.emit.c.schemes.integers import integer_program
+from sgsym.emit.c.schemes.reals import real_program
+from sgsym.emit.c.self_test import self_test_of
+from sgsym.emit.c.specification import (
+    Integers,
+    Specification,
+    check_combination,
+    number_format,
+    output_requests,
+)
 from sgsym.emit.c.streams import plan_stream
-from sgsym.emit.c.targets import FLOAT_TYPES, INTEGER_TYPES, RESERVED_NAMES, SCHEMES, TARGETS, IntegerType
-from sgsym.emit.c.words import WORD_TYPES, Interval
-from sgsym.emit.request import FilterRequest, checked_name, filter_request
+from sgsym.emit.c.summary import bill, integer_output
+from sgsym.emit.c.targets import SCHEMES, TARGETS, Target
+from sgsym.emit.floats import end_tables
 from sgsym.exact.kernel import Kernel
 from sgsym.exact.nd import KernelND
 from sgsym.io.render import render
 
+_LONGEST_BLOCKED = 255  # the code grows by a block's statements a tap
 
-def _inputs(input_range: Sequence[int] | None, sample: IntegerType, request: FilterRequest) -> Interval:
-    ends = whole_range("input_range", input_range, sample.low, sample.high)
-    if request.edges == "constant":
-        whole_number("cval", request.cval, least=ends[0], most=ends[1])
-    return Interval(*ends)
+
+class Files(dict[str, str]):
+    """Each file's text by its name, with the header's warnings for the command line to repeat."""
+
+    warnings: Sequence[str] = ()
+
+
+def plan(specification: Specification, target: Target, scheme: str | None) -> Program:
+    numbers = specification.numbers
+    if scheme == "blocked" and specification.window > _LONGEST_BLOCKED:
+        raise ParameterError(
+            "scheme",
+            f"scheme 'blocked' takes a window of at most {_LONGEST_BLOCKED}; leave the scheme to the planner",
+        )
+    if specification.adjustable:
+        return adjustable_program(specification, target)
+    if isinstance(numbers, Integers):
+        return integer_program(specification, numbers, target, scheme)
+    return real_program(specification, target, scheme)
+
+
+def _context(specification: Specification, program: Program, target: Target) -> dict[str, Any]:
+    """What the templates lay out."""
+    numbers, requests, first = specification.numbers, specification.requests, specification.requests[0]
+    bits, name = specification.sample_bits, first.name
+    context: dict[str, Any]
+    if isinstance(numbers, Integers):
+        outputs = [integer_output(specification, numbers, program, number) for number in range(len(requests))]
+        context = {"T": numbers.sample.name, "Y": numbers.output.name, "outputs": outputs}
+        context |= {"zero": "0" if numbers.sample.signed else "0u", "cval": signed_literal(int(first.cval))}
+    else:
+        real = "float" if bits == 32 else "double"
+        bounds = [error_bounds(specification, request, numbers.binary) for request in requests]
+        context = {
+            "T": real,
+            "Y": real,
+            "bounds": bounds,
+            "zero": f"0.0{numbers.suffix}",
+            "cval": numbers.literal(first.cval),
+        }
+        context["ends_2d"] = (
+            end_tables(first, numbers) if len(first.axes) == 2 and len(first.numerators) > 1 else []
+        )
+    return context | {
+        "name": name,
+        "NAME": name.upper(),
+        "specification": specification,
+        "request": first,
+        "integer": isinstance(numbers, Integers),
+        "program": program,
+        "target": target.name,
+        "sample_bytes": bits // 8,
+        "stream": plan_stream(program, specification.window, bits // 8, target),
+        "bill": bill(program, specification.window, bits, target),
+    }
+
+
+def _files(
+    specification: Specification, program: Program, target: Target, self_test: bool, command: list[str]
+) -> Files:
+    context = _context(specification, program, target)
+    context["vectors"] = self_test_of(specification, program) if self_test else None
+    name, stem = context["name"], "filter" if len(specification.requests[0].axes) == 1 else "filter_2d"
+    templates = {f"{name}.h": f"c/{stem}.h", f"{name}.c": f"c/{stem}.c"}
+    if self_test:
+        templates[f"{name}_self_test.c"] = "c/self_test.c"
+    files = Files()
+    for file, template in templates.items():
+        files[file] = render(
+            template, command, c=Printer(name, specification.numbers, context["T"]), **context
+        )
+    files.warnings = [output.warning for output in context.get("outputs", ()) if output.warning]
+    return files
 
 
 def emit_c(
@@ -34,74 +118,37 @@ def emit_c(
     output_type: str | None = None,
     input_range: Sequence[int] | None = None,
     delta: RationalLike | Sequence[RationalLike] = 1,
-    scale: RationalLike = 1,
+    scale: RationalLike | Sequence[RationalLike] = 1,
     edges: str = "fit",
     cval: RationalLike = 0,
     target: str = "generic",
     scheme: str | None = None,
     self_test: bool = False,
-) -> dict[str, str]:
-    """A C99 source file and its header for `kernel`, as {file name: text}. The arguments are the flags'."""
-    checked_name(name, RESERVED_NAMES)
-    request = filter_request(kernel, name, delta=delta, scale=scale, edges=edges, cval=cval)
-    one_of("type", type, [*FLOAT_TYPES, *INTEGER_TYPES])
+    derivs: Sequence[int] | None = None,
+    period: int | None = None,
+    max_window: int | None = None,
+    max_error: RationalLike | None = None,
+) -> Files:
+    """A C99 source file and its header for `kernel`, as {file name: text}. The arguments are the flags'.
+
+    `derivs` takes the place of the kernel's deriv, and `max_window` that of its window.
+    """
+    requests = output_requests(
+        kernel, name, derivs, max_window, delta=delta, scale=scale, edges=edges, cval=cval
+    )
+    numbers = number_format(requests[0], type, output_type, input_range, period, max_error)
+    specification = Specification(requests, numbers, adjustable=max_window is not None)
     machine = TARGETS[one_of("target", target, TARGETS)]
     forced = None if scheme is None else one_of("scheme", scheme, SCHEMES)
-    if isinstance(kernel, KernelND) and (type in INTEGER_TYPES or self_test):
-        raise ParameterError("type", "a filter in two dimensions has type float or double, and no self-test")
-
-    plan: IntegerPlan | RealPlan
-    vectors = None
-    if type in FLOAT_TYPES:
-        if input_range is not None or output_type not in (None, type):
-            raise ParameterError("type", "input_range and output_type are for integer types; set type to one")
-        if (type, target) == ("double", "avr"):
-            raise ParameterError("type", "double has only 32 bits on AVR; use type float")
-        real = FLOAT_TYPES[type]
-        plan = plan_reals(request, real, machine, forced)
-        names = {"T": type, "Y": type, "zero": f"0.0{real.suffix}", "cval": real.literal(request.cval)}
-        sample_bytes = 4 if type == "float" else 8
-        if self_test and isinstance(kernel, Kernel):
-            vectors = real_self_test(request, kernel, plan, real)
-    else:
-        assert isinstance(kernel, Kernel)
-        sample = INTEGER_TYPES[type]
-        output = INTEGER_TYPES[one_of("output_type", output_type or type, INTEGER_TYPES)]
-        plan = plan_integers(
-            request, kernel, sample, output, _inputs(input_range, sample, request), machine, forced
-        )
-        names = {"T": sample.name, "Y": output.name, "zero": "0", "cval": str(request.cval)}
-        sample_bytes = sample.bits // 8
-        if self_test:
-            vectors = integer_self_test(request, kernel, plan)
-
-    command = request.command(
-        "c",
-        {
-            "type": type,
-            "output-type": None if output_type == type else output_type,
-            "input-range": f"{plan.inputs.low}:{plan.inputs.high}"
-            if isinstance(plan, IntegerPlan) and input_range is not None
-            else None,
-            "target": None if target == "generic" else target,
-            "scheme": scheme,
-            "self-test": bool(self_test),
-        },
-    )
-    context = {
-        **names,
-        "request": request,
-        "name": name,
-        "NAME": name.upper(),
-        "plan": plan,
-        "integer": isinstance(plan, IntegerPlan),
-        "words": WORD_TYPES,
-        "stream": plan_stream(request.axes[0].window, sample_bytes, plan, machine),
-        "sample_bytes": sample_bytes,
-        "vectors": vectors,
+    check_combination(specification, target, forced, self_test)
+    program = plan(specification, machine, forced)
+    prove(program, specification)
+    flags = {
+        "type": type,
+        "output-type": None if output_type == type else output_type,
+        **specification.integer_flags(ranged=input_range is not None),
+        "target": None if target == "generic" else target,
+        "scheme": scheme,
+        "self-test": bool(self_test),
     }
-    stem = "filter" if isinstance(kernel, Kernel) else "filter_2d"
-    templates = {f"{name}.h": f"c/{stem}.h", f"{name}.c": f"c/{stem}.c"}
-    if vectors:
-        templates[f"{name}_self_test.c"] = "c/self_test.c"
-    return {file: render(template, command, **context) for file, template in templates.items()}
+    return _files(specification, program, machine, bool(self_test), specification.command(flags))

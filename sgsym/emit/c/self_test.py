@@ -1,25 +1,34 @@
 """The vectors of the emitted self-test: the inputs that are hardest for the filter, and exact outputs."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import accumulate, pairwise
 
-from sgsym.core.rounding import nearest_integer
-from sgsym.emit.c.integers import IntegerPlan
-from sgsym.emit.c.reals import RealPlan
+from sgsym.core.rounding import nearest_in_range, nearest_integer
+from sgsym.emit.c.error_bounds import error_bounds
+from sgsym.emit.c.printer import signed_literal
+from sgsym.emit.c.program import Program
+from sgsym.emit.c.specification import Integers, Specification, one_axis
 from sgsym.emit.floats import FloatType
 from sgsym.emit.request import FilterRequest
-from sgsym.exact.apply import apply_exactly
+from sgsym.exact.apply import stencils
 from sgsym.exact.kernel import Kernel
 
 _FLOAT_RANGE = 1000
 _SCATTERED = 13
+_SPARE = 9  # samples beyond a window in one call: enough for a block of outputs and a rest
 
 
 @dataclass(frozen=True)
 class SelfTest:
+    """`valid` is for all the inputs, and `applied` for the first `span`. A window's outputs lie side by side."""
+
     inputs: list[str]
-    outputs: list[str]
-    tolerance: str | None
+    span: int
+    valid: list[str]
+    applied: list[str]
+    tolerances: list[str]
 
 
 def _samples(k: Kernel, low: int, high: int) -> list[int]:
@@ -29,22 +38,77 @@ def _samples(k: Kernel, low: int, high: int) -> list[int]:
     return greatest + scattered + [low + high - value for value in greatest]
 
 
-def integer_self_test(request: FilterRequest, k: Kernel, plan: IntegerPlan) -> SelfTest:
-    samples, output = _samples(k, *plan.inputs), plan.rounding.output
-    exact = apply_exactly(k, samples, request.edges, request.cval)
-    outputs = [min(max(nearest_integer(value * request.gain), output.low), output.high) for value in exact]
-    return SelfTest(list(map(_literal, samples)), list(map(_literal, outputs)), None)
+def _exact(
+    request: FilterRequest, k: Kernel, samples: Sequence[int], edges: str, period: int | None
+) -> list[Fraction]:
+    results = []
+    for used, sources in stencils(k, len(samples), edges):
+        window: list[Fraction | int] = [
+            request.cval if source is None else samples[source] for source in sources
+        ]
+        if period:
+            steps = (
+                (after - before + period // 2) % period - period // 2 for before, after in pairwise(window)
+            )
+            window = list(accumulate(steps, initial=window[0]))
+        results.append(
+            request.gain * sum(n * x for n, x in zip(used.numerators, window, strict=True)) / used.denominator
+        )
+    return results
 
 
-def _literal(value: int) -> str:
-    return "INT32_MIN" if value == -(2**31) else str(value)
+def _finished(value: Fraction, request: FilterRequest, numbers: Integers) -> str:
+    if circle := numbers.circle(request):
+        return signed_literal(
+            (nearest_integer(value % (circle.span + 1)) - circle.low) % (circle.span + 1) + circle.low
+        )
+    return signed_literal(nearest_in_range(value, *numbers.output.range))
 
 
-def real_self_test(request: FilterRequest, k: Kernel, plan: RealPlan, real: FloatType) -> SelfTest:
-    samples = _samples(k, -_FLOAT_RANGE, _FLOAT_RANGE)
-    exact = [value * request.gain for value in apply_exactly(k, samples, request.edges, request.cval)]
-    # The expected values are rounded too, and so is the difference.
-    tolerance = plan.end_bound.relative * max(Fraction(_FLOAT_RANGE), abs(request.cval))
-    tolerance += 2 * real.binary.unit_roundoff * max(map(abs, exact))
-    (inputs, outputs) = real.table([list(map(Fraction, samples)), exact])
-    return SelfTest(inputs, outputs, real.literal(tolerance))
+def _computed(request: FilterRequest, program: Program, number: int) -> Kernel:
+    """The kernel of a full window, whose taps may have been shortened."""
+    k = one_axis(request)
+    if not program.taps:
+        return k
+    taps = program.taps[number]
+    factor, divisor = (taps.unit / request.gain).as_integer_ratio()
+    return replace(
+        k, numerators=tuple(factor * numerator for numerator in taps.numerators), denominator=divisor
+    )
+
+
+def self_test_of(specification: Specification, program: Program) -> SelfTest:
+    numbers, requests = specification.numbers, specification.requests
+    inputs, period = (
+        (numbers.inputs, numbers.period)
+        if isinstance(numbers, Integers)
+        else ((-_FLOAT_RANGE, _FLOAT_RANGE), None)
+    )
+    samples, span = _samples(one_axis(requests[0]), *inputs), specification.window + _SPARE
+    valid, applied, tolerances = [], [], []
+    for number, request in enumerate(requests):
+        k = _computed(request, program, number)
+        exact = (
+            _exact(request, k, samples, "valid", period),
+            _exact(request, k, samples[:span], request.edges, period),
+        )
+        if isinstance(numbers, FloatType):
+            texts = numbers.table(exact)
+            largest = max(Fraction(_FLOAT_RANGE), abs(request.cval))
+            tolerance = error_bounds(specification, request, numbers.binary)[1].relative * largest
+            # The expected values are rounded too, and so is the difference.
+            tolerance += 2 * numbers.binary.unit_roundoff * max(map(abs, exact[0] + exact[1]))
+            tolerances.append(numbers.literal(tolerance))
+        else:
+            texts = [[_finished(value, request, numbers) for value in row] for row in exact]
+        valid.append(texts[0])
+        applied.append(texts[1])
+    literals = (
+        numbers.table([list(map(Fraction, samples))])[0]
+        if isinstance(numbers, FloatType)
+        else list(map(signed_literal, samples))
+    )
+    side_by_side = (
+        [text for window in zip(*rows, strict=True) for text in window] for rows in (valid, applied)
+    )
+    return SelfTest(literals, span, next(side_by_side), next(side_by_side), tolerances)

@@ -2,43 +2,47 @@
 
 from dataclasses import dataclass
 
-from sgsym.emit.c.integers import IntegerPlan
-from sgsym.emit.c.reals import RealPlan
-from sgsym.emit.c.targets import Target
+from sgsym.emit.c.program import LIMB, WIDEST_NATIVE, Program, Variable
+from sgsym.emit.c.targets import IntegerType, Target
 
 _LONGEST_SHIFT_REGISTER = 7  # beyond it, moving the samples costs more than indexing a ring
 
 
 @dataclass(frozen=True)
 class Stream:
-    """`kind` is "shift", "ring" or "moments"; `bytes` bounds the state on a core of up to 32 bits."""
+    """`kind` names a template. `bytes` bounds the state on a core of up to 32 bits."""
 
     kind: str
+    members: list[Variable]
     length: int
-    index_bits: int
+    index: IntegerType
     bytes: int
 
     @property
-    def index_type(self) -> str:
-        return f"uint{self.index_bits}_t"
-
-    @property
     def index_cast(self) -> str:
-        return "" if self.index_bits == 32 else f"({self.index_type})"
+        return "" if self.index.bits == 32 else f"({self.index.name})"
 
 
-def plan_stream(window: int, sample_bytes: int, plan: IntegerPlan | RealPlan, target: Target) -> Stream:
+def plan_stream(program: Program, window: int, sample_bytes: int, target: Target) -> Stream:
     # Narrow indices cost a 32-bit core an instruction each.
-    index_bytes = 4 if target.smallest_word == 32 else 1 + (window > 255)
-    if isinstance(plan, IntegerPlan) and plan.stream_scheme == "moments":
-        kind, length = "moments", window - 1
-        members = [stage.word // 8 for stage in sorted(plan.stages, key=lambda stage: stage.index)]
-        members += [4, index_bytes, index_bytes]
+    index_bytes = 4 if target.word == 32 else 1 + (window > 255)
+    members: list[Variable] = []
+    if program.adjustable:
+        kind, length, indices, members = "adjustable", 2 * window, 3, list(program.adjustable.state)
+    elif program.stream:
+        kind, length, indices = "moments", window - 1, 2
+        members = [carried.variable for carried in program.stream.state]
     elif window <= _LONGEST_SHIFT_REGISTER:
-        kind, length, members = "shift", window, [index_bytes]
+        kind, length, indices = "shift", window, 1
     else:
-        kind, length, members = "ring", 2 * window, [index_bytes] * 2
-    size = 0
-    for member in members + [sample_bytes] * length:
-        size += -size % member + member
-    return Stream(kind, length, 8 * index_bytes, size + -size % max(*members, sample_bytes))
+        kind, length, indices = "ring", 2 * window, 2
+    members.sort(key=lambda member: member.word != WIDEST_NATIVE)  # which spares padding
+    sizes = []
+    for member in members:
+        limbs = member.word // LIMB if member.word > WIDEST_NATIVE else 0
+        sizes += [4] * limbs or [max(member.word // 8, 4) if member.word else sample_bytes]
+    sizes += [index_bytes] * indices + [sample_bytes] * length
+    end = 0
+    for size in sizes:
+        end += -end % size + size
+    return Stream(kind, members, length, IntegerType(8 * index_bytes, False), end + -end % max(sizes))

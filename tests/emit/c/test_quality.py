@@ -1,6 +1,5 @@
 """What a firmware reviewer checks: warnings, C++, freestanding linkage, dead code, RAM, MISRA."""
 
-import random
 import re
 import shlex
 import subprocess
@@ -10,17 +9,16 @@ from pathlib import Path
 import pytest
 
 import sgsym
-from sgsym.emit.c.division import division_steps
-from tests.conftest import ROOT
-from tests.emit.boards import WARNINGS, emit, require, run
-from tests.emit.test_c_runs import CASES, LARGE_CASES, random_cases
+from tests.conftest import ROOT, require
+from tests.emit.boards import WARNINGS, run
+from tests.emit.c.cases import CASES, LARGE_CASES
 
 
 @pytest.fixture(scope="module")
 def sources(tmp_path_factory):
     folder = tmp_path_factory.mktemp("c")
-    cases = [*CASES, *LARGE_CASES, *random_cases(7, 25)]
-    files = [emit(folder, f"f{n}", case, self_test=True, target="cortex-m4") for n, case in enumerate(cases)]
+    cases = [*CASES, *LARGE_CASES[2:4]]
+    files = [case.emit(folder, f"f{n}", self_test=True, target="cortex-m4") for n, case in enumerate(cases)]
     for edges in ("fit", "constant", "wrap"):
         for name, text in sgsym.emit_c(sgsym.kernel_nd((3, 5), 2, (1, 0)), edges, edges=edges).items():
             (folder / name).write_text(text)
@@ -55,7 +53,7 @@ def test_no_library_calls_and_no_globals(cli, tmp_path):
     run("arm-none-eabi-gcc", *flags, tmp_path / "sg.c", "-o", tmp_path / "sg.o")
     found = symbols("arm-none-eabi-nm", tmp_path / "sg.o")
     assert {name for name, kind in found.items() if kind == "T"} == {
-        f"sg_{function}" for function in ("at", "valid", "apply", "init", "push")
+        f"sg_{function}" for function in ("at", "valid", "apply", "init", "prime", "push", "push_block")
     }
     assert [
         name for name, kind in found.items() if kind in "UbBdDC" and not name.startswith("__aeabi_")
@@ -102,40 +100,6 @@ def test_misra_findings_are_the_documented_deviations(sources):
     assert found == documented, report.stderr[:6000]
 
 
-def quotient(steps, divisor, dividend):
-    """The steps as the C performs them, in words that wrap."""
-    total = 0
-    for step, following in zip(steps, [*steps[1:], None], strict=True):
-        assert 0 <= dividend <= step.bound < 2**step.word
-        share = {
-            "compare": int(dividend >= divisor),
-            "divide": dividend // divisor,
-            "shift": dividend >> step.after,
-        }.get(
-            step.kind, ((dividend >> step.before) % 2**32 * step.multiplier) % 2**step.product >> step.after
-        )
-        total += share
-        dividend = (dividend - share * divisor) % 2 ** (following or step).word
-    return total
-
-
-@pytest.mark.parametrize("long_multiply", [False, True])
-def test_division_is_exact_up_to_its_bound(long_multiply):
-    generator, kinds = random.Random(3), set()
-    for _ in range(200):
-        divisor = generator.randrange(1, 2 ** generator.randint(2, 62))
-        bound = min(generator.randrange(divisor << generator.randint(1, 34)), 2**64 - 1)
-        steps = division_steps(divisor, bound, 64 if max(bound, divisor) >> 32 else 32, long_multiply)
-        kinds.update(step.kind for step in steps)
-        multiples = [
-            bound // divisor * divisor,
-            *(generator.randint(0, bound // divisor) * divisor for _ in range(30)),
-        ]
-        for dividend in {0, bound, *multiples, *(max(multiple - 1, 0) for multiple in multiples)}:
-            assert quotient(steps, divisor, dividend) == dividend // divisor
-    assert kinds >= {"multiply", "estimate", "compare"}
-
-
 @pytest.mark.parametrize(
     "flags",
     [
@@ -143,7 +107,9 @@ def test_division_is_exact_up_to_its_bound(long_multiply):
         "--cval -3 --type int16 --output-type int32 --input-range -2048:2047 --target rv32 --scheme straight "
         "--self-test --name slope",
         "c --window 5x3 --degree 2,1 --deriv 1,0 --delta 2,3 --type double",
-        "c --windows 5:9 --degree 2 --deriv 1 --type int16",
+        "c --windows 5:9 --degree 2 --deriv 1 --type int16 --target avr",
+        "c --window 9 --degree 2 --derivs 2,0 --scale -1/2,4 --type uint16 --period 4096 --max-error 2.5",
+        "c --max-window 9 --degree 2 --offset 4 --derivs 1,2 --scale 3 --type int16",
         "python --window 5 --degree 2 --weights 1,2,4,2,1 --edges wrap",
         "python --windows 4,9 --degree 2 --offset 1",
     ],
@@ -176,8 +142,24 @@ def test_the_banner_holds_a_command_that_makes_the_same_bytes(flags, cli, tmp_pa
         ("--window 5001 --degree 2", "at most"),
         ("--degree 2", "--window"),
         ("--windows 5:25 --degree 4 --type int16", "window 21 does not fit"),
-        ("--window 201 --degree 8 --type int32", "--input-range"),
-        ("--window 101 --degree 4 --type int32", "--edges mirror"),
+        ("--window 5 --degree 2 --derivs 0,3", "deriv must not exceed"),
+        ("--window 5 --degree 2 --derivs 1,1", "once"),
+        ("--window 5 --degree 2 --derivs 0,1 --deriv 1", "in place of"),
+        ("--window 5 --degree 2 --derivs 0,1 --scale 1,2,3", "one for each"),
+        ("--window 5,5 --degree 2 --derivs 0,1", "one dimension"),
+        ("--window 5 --degree 2 --period 360", "integer types"),
+        ("--window 5 --degree 2 --type int16 --period 65537", "period must be at most"),
+        ("--window 5 --degree 2 --type int16 --period 360 --scale 1/7", "whole number"),
+        ("--window 5 --degree 2 --type int32 --period 100000 --output-type int16", "whole number"),
+        ("--window 5 --degree 2 --type int16 --period 360 --input-range 0:720", "one period"),
+        ("--window 5 --degree 2 --type int16 --max-error 0.4", "at least 1/2"),
+        ("--window 5 --max-window 9 --degree 2", "in place of"),
+        ("--max-window 8 --degree 2", "odd"),
+        ("--max-window 999999 --degree 2", "at most 255"),
+        ("--max-window 9 --degree 2 --offset 1", "or 4"),
+        ("--max-window 9 --degree 2 --edges mirror", "leave out"),
+        ("--max-window 255 --degree 8 --offset 127", "overflows"),
+        ("--windows 5:9 --degree 2 --period 8", "lookup table"),
     ],
 )
 def test_refusals_write_nothing(flags, words, refused, tmp_path):

@@ -1,0 +1,1 @@
+"""The ways to compute a filter. Each builds part of a Program; the planner takes the cheapest."""
