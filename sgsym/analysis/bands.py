@@ -1,6 +1,7 @@
 """What a filter does to a spectral band: it lowers and broadens it."""
 
 from collections.abc import Callable
+from fractions import Fraction
 from math import factorial, log, sqrt
 
 import numpy as np
@@ -15,10 +16,14 @@ BANDS = ("gaussian", "lorentzian")
 _WIDEST = 100_000
 
 
-def checked_width(band_width: object) -> float:
-    width = real_number("band_width", band_width)
+def checked_width(band_width: object, rate: Fraction | None = None) -> float:
+    """In samples. With a `rate`, it is given in seconds."""
+    width = real_number("band_width", band_width) * (rate or 1)
     if not 1 <= width <= _WIDEST:
-        raise ParameterError("band_width", f"band_width is in samples, and must be from 1 to {_WIDEST:,}")
+        unit = "seconds" if rate else "samples"
+        raise ParameterError(
+            "band_width", f"band_width is in {unit}, and must be from 1 to {_WIDEST:,} samples"
+        )
     return float(width)
 
 

@@ -8,8 +8,9 @@ from math import sqrt
 from typing import Any
 
 from sgsym.analysis.bands import checked_width, distortion
-from sgsym.analysis.noise import covariance_at
+from sgsym.analysis.covariance import covariance_at
 from sgsym.analysis.response import RelativeGain
+from sgsym.analysis.units import Units, units_for
 from sgsym.core.errors import ParameterError
 from sgsym.core.limits import MAX_ANALYZED_WINDOW, MAX_DESIGNED_DEGREE
 from sgsym.core.parameters import RationalLike, derivative_order, real_number, sequence, whole_number
@@ -26,6 +27,7 @@ class _Demand:
     band: str
     band_width: float | None
     height_loss: float
+    units: Units
 
 
 def _first(windows: range, holds: Callable[[int], bool]) -> int:
@@ -54,14 +56,15 @@ def _candidate(make: Callable[[int], Kernel], windows: range, demand: _Demand) -
         past = _first(windows, lambda window: cutoff(window) <= wanted)
         window = min(windows[max(past - 1, 0) : past + 1], key=lambda window: abs(cutoff(window) - wanted))
         if abs(cutoff(window) / wanted - 1) > CUTOFF_TOLERANCE:
-            return make(window), f"the nearest cutoff is {cutoff(window):.4g}, at window {window}"
+            nearest = demand.units.frequency(cutoff(window))
+            return make(window), f"the nearest cutoff is {nearest:.4g}, at window {window}"
     elif demand.noise_gain is not None:
         window = windows[min(_first(windows, lambda window: not too_noisy(window)), len(windows) - 1)]
     else:
         window = windows[max(_first(windows, too_flat) - 1, 0)]
     k = make(window)
     if too_noisy(window):
-        return k, f"window {window} has the noise gain {sqrt(covariance_at(k, 0)):.4g}"
+        return k, f"window {window} has the noise gain {sqrt(covariance_at(k, 0)) * demand.units.gain:.4g}"
     if too_flat(window):
         loss = distortion(k, demand.band, demand.band_width)[0]
         return (
@@ -78,6 +81,17 @@ def _share(name: str, value: object) -> float:
     return float(share)
 
 
+def _checked_cutoff(cutoff: object, units: Units) -> float:
+    if units.rate is None:
+        return _share("cutoff", cutoff)
+    share = 2 * real_number("cutoff", cutoff) / units.rate
+    if not 1e-12 < share < 1:
+        raise ParameterError(
+            "cutoff", f"cutoff must lie between 0 and half the rate, {units.frequency(1):g} Hz"
+        )
+    return float(share)
+
+
 def checked_degrees(degree: int | Iterable[int] | None, usual: Iterable[int]) -> list[int]:
     given = (
         usual if degree is None else sequence("degree", degree) if isinstance(degree, Iterable) else [degree]
@@ -86,6 +100,11 @@ def checked_degrees(degree: int | Iterable[int] | None, usual: Iterable[int]) ->
     if not degrees:
         raise ParameterError("degree", "degree must not be empty")
     return degrees
+
+
+def check_taper(weights: object) -> None:
+    if not (weights is None or isinstance(weights, str)):
+        raise ParameterError("weights", "weights must name a taper, since the window is not known yet")
 
 
 def design(
@@ -98,6 +117,7 @@ def design(
     degree: int | Iterable[int] | None = None,
     deriv: int = 0,
     weights: WeightsLike = None,
+    rate: RationalLike | None = None,
 ) -> dict[str, Any]:
     """The centred filter with an odd window that meets all the demands given, as `sgsym design` prints it.
 
@@ -105,6 +125,8 @@ def design(
     cutoff       The -3 dB point as a share of the Nyquist frequency, met within a tenth of itself.
     band_width   A band of this full width at half height, in samples, loses at most `height_loss` of its
                  height. Alone, it chooses the filter that leaves least noise.
+    rate         Samples a second. Cutoffs are then in Hz, the band's width in seconds, and a derivative's noise
+                 gain per second.
 
     Of the degrees that can, the lowest is chosen. If none can, "ok" is false and each candidate says why.
 
@@ -113,18 +135,19 @@ def design(
     """
     if noise_gain is None and cutoff is None and band_width is None:
         raise ParameterError("noise_gain", "say what is wanted: a noise_gain, a cutoff or a band_width")
-    if not (weights is None or isinstance(weights, str)):
-        raise ParameterError("weights", "weights must name a taper, since the window is not known yet")
+    check_taper(weights)
+    units = units_for(rate, whole_number("deriv", deriv, most=MAX_DESIGNED_DEGREE))
     demand = _Demand(
-        None if noise_gain is None else real_number("noise_gain", noise_gain),
-        None if cutoff is None else _share("cutoff", cutoff),
+        None if noise_gain is None else real_number("noise_gain", noise_gain) / units.gain,
+        None if cutoff is None else _checked_cutoff(cutoff, units),
         band,
-        None if band_width is None else checked_width(band_width),
+        None if band_width is None else checked_width(band_width, units.rate),
         _share("height_loss", height_loss),
+        units,
     )
     if demand.noise_gain is not None and demand.noise_gain <= 0:
         raise ParameterError("noise_gain", "noise_gain must be positive")
-    lowest = max(2, whole_number("deriv", deriv))
+    lowest = max(2, int(deriv))
     candidates: list[dict[str, Any]] = []
     for order in checked_degrees(degree, range(lowest, lowest + 5, 2)):
         derivative_order(deriv, order)
@@ -135,10 +158,10 @@ def design(
             range(shortest, MAX_ANALYZED_WINDOW + 1, 2),
             demand,
         )
-        loss = None if band_width is None else distortion(k, band, band_width)[0]
+        loss = None if band_width is None else distortion(k, band, demand.band_width)[0]
         figures = {
-            "noise_gain": sqrt(covariance_at(k, 0)),
-            "cutoff": RelativeGain(k).cutoff(),
+            "noise_gain": sqrt(covariance_at(k, 0)) * units.gain,
+            "cutoff": (share := RelativeGain(k).cutoff()) and units.frequency(share),
             "height_loss": loss,
         }
         candidates.append(
@@ -152,4 +175,4 @@ def design(
         if able
         else dict.fromkeys(candidates[0]) | {"ok": False, "reason": "no filter meets the demand"}
     )
-    return {**chosen, "deriv": deriv, "candidates": candidates}
+    return {**chosen, "deriv": deriv, "rate": units.json_rate, "candidates": candidates}

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgsym.runtime.coefficients import Floats
+from sgsym.analysis.curves import Curve
+from sgsym.runtime.shapes import Floats
 
 
 class Summit(NamedTuple):
@@ -43,16 +44,17 @@ def summits(curve: Floats, margin: Floats) -> list[Summit]:
     return list(map(Summit, valleys, tops, valleys[1:]))
 
 
-def significance(summit: Summit, curve: Floats, errors: Floats) -> float:
+def significance(summit: Summit, curve: Curve) -> float:
     """By how many standard errors every point would have to move to flatten the summit."""
-    left, top, right = summit
-    return min(float((curve[top] - curve[side]) / (errors[top] + errors[side])) for side in (left, right))
+    (left, top, right), (values, errors) = summit, curve
+    return min(float((values[top] - values[side]) / (errors[top] + errors[side])) for side in (left, right))
 
 
 def locate(
-    summit: Summit, x: Floats, curve: Floats, errors: Floats, slope: Floats, slope_errors: Floats, reach: int
+    summit: Summit, x: Floats, heights: Curve, slopes: Curve, reach: int
 ) -> tuple[float, float] | None:
     """Where the slope falls through zero nearest the top, by linear interpolation, and that place's error."""
+    (curve, errors), (slope, slope_errors) = heights, slopes
     part = slope[summit.left : summit.right + 1]
     before = summit.left + np.flatnonzero((part[:-1] > 0) & (part[1:] <= 0))
     if not before.size:

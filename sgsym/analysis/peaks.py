@@ -1,107 +1,154 @@
-"""Peaks, end-points and bands. Each is a maximum of some derivative, placed by the next one's zero crossing."""
+"""Peaks, end-points and bands. Each is a maximum of some derivative, placed by the next one's zero crossing.
 
+series --noise, curves--> derivatives --detection--> summits --extrema--> positions --measures--> sizes
+"""
+
+from collections.abc import Iterator
 from math import log, sqrt
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from sgsym.analysis.extrema import Summit, locate, significance, summits
-from sgsym.analysis.influence import checked_lines, checked_noise, influence, noise_levels
+from sgsym.analysis.curves import Curve, Curves
+from sgsym.analysis.detection import Found, detected, is_curved
+from sgsym.analysis.errors import check_cost
+from sgsym.analysis.extrema import Summit, locate
+from sgsym.analysis.lines import line_of, prepared
+from sgsym.analysis.measures import measures
+from sgsym.analysis.noise import Noise, noise_of, summary
 from sgsym.core.errors import InputError, ParameterError
-from sgsym.core.parameters import nonzero, one_of, real_number, whole_number, window_and_degree
-from sgsym.runtime.coefficients import Floats
-from sgsym.runtime.interior import Array
-from sgsym.runtime.positions import checked_positions
+from sgsym.core.parameters import one_of, real_number, whole_number, window_and_degree
+from sgsym.runtime.arguments import checked_step
+from sgsym.runtime.options import Options
+from sgsym.runtime.pieces import pieces_of
+from sgsym.runtime.shapes import Floats
+from sgsym.runtime.signals import Signal
 
-KINDS = ("maxima", "minima", "inflections", "heights", "bands")
-_SIDE_LOBE = 0.3  # two Gaussians' outer lobes in the fourth derivative add up to 0.23 of a band
+# The derivative whose extrema each kind seeks, and their signs.
+_KINDS = {
+    "maxima": (0, (1,)),
+    "minima": (0, (-1,)),
+    "inflections": (1, (1, -1)),
+    "heights": (2, (-1,)),
+    "bands": (2, (-1,)),
+}
+KINDS = tuple(_KINDS)
 _LOBE_REACH = 5  # in half widths of the valley; a Lorentzian's lobes lie at 3.1
+_BACKGROUND_WIDTH = 10  # in median widths
+
+Peak = dict[str, Any]
+
+
+class _Search(NamedTuple):
+    kind: str
+    order: int
+    position_deriv: int
+    threshold: float
 
 
 def derivative_for(kind: str, deriv: int | None) -> int:
     """The derivative whose extrema are sought."""
-    order = {"inflections": 1, "heights": 2, "bands": 2}.get(one_of("kind", kind, KINDS), 0)
+    order = _KINDS[one_of("kind", kind, KINDS)][0]
     if deriv is None or whole_number("deriv", deriv) == order:
         return order
     if (kind, deriv) != ("bands", 4):
-        raise ParameterError("deriv", "deriv can be chosen only for the kind 'bands', and is then 2 or 4")
+        raise ParameterError(
+            "deriv",
+            "deriv can be chosen only for the kind 'bands', and is then 2 or 4; position_deriv 3 places maxima "
+            "by the third derivative",
+        )
     return 4
 
 
-class _Curves:
-    """The data's derivatives by rising x, at the samples where a fit exists."""
-
-    def __init__(
-        self, line: Floats, x: Floats, window: int, degree: int, order: int, options: dict[str, Any]
-    ) -> None:
-        self.window, self.degree = window, degree
-        self._lines, self._options = line[None], options
-        key = window, max(degree, order + 1), order + 1
-        steepest = influence(self._lines, *key, **options)
-        exists = np.flatnonzero(~np.isnan(steepest.values[0]))
-        if len(exists) < 3:
-            raise InputError(
-                "too few samples lie together for this filter; widen the window or lower the degree"
-            )
-        self._kept = exists[np.argsort(x[exists])]
-        self.x = x[self._kept]
-        self._known = {key: (steepest.values[0, self._kept], steepest.gains[0, self._kept])}
-
-    def derivative(
-        self, deriv: int, window: int | None = None, degree: int | None = None
-    ) -> tuple[Floats, Floats]:
-        """Its values and its noise gains."""
-        key = window or self.window, max(self.degree if degree is None else degree, deriv), deriv
-        if key not in self._known:
-            fit = influence(self._lines, *key, **self._options)
-            self._known[key] = fit.values[0, self._kept], fit.gains[0, self._kept]
-        return self._known[key]
+def _placing_derivative(position_deriv: int | None, order: int) -> int:
+    placing = order + 1 if position_deriv is None else whole_number("position_deriv", position_deriv)
+    if placing != order + 1 and (order, placing) != (0, 3):
+        raise ParameterError("position_deriv", "position_deriv is for maxima and minima, and is 1 or 3")
+    return placing
 
 
-def _without_ringing(found: list[Summit], curves: _Curves, order: int, sign: int) -> list[Summit]:
-    """A filter of high degree rings beside a sharp feature. One of the lowest degree cannot, and must agree."""
-    if curves.degree <= order + 1:
-        return found
-    curve = sign * curves.derivative(order)[0]
-    plain = sign * curves.derivative(order, max(curves.window // 2 | 1, order + 1), order)[0]
-    return [
-        summit
-        for summit in found
-        if not any(
-            plain[summit.top] - plain[side] < (curve[summit.top] - curve[side]) / 4
-            for side in (summit.left, summit.right)
-        )
-    ]
+def _not_negative(name: str, value: Any) -> float:
+    number = real_number(name, value)
+    if not 0 <= number < 1e300:
+        raise ParameterError(name, f"{name} must not be negative, nor beyond a float")
+    return float(number)
 
 
-def _without_side_lobes(
-    found: list[Summit], curves: _Curves, order: int, sign: int, margin: Floats
-) -> list[Summit]:
-    """A band's own derivative has lobes that look like bands, but not the right sign or size."""
-    curve = sign * curves.derivative(order)[0]
-    heights = [curve[summit.top] for summit in found]
-    kept = []
-    for number, summit in enumerate(found):
-        height, beside = heights[number], max(heights[max(number - 1, 0) : number + 2])
-        genuine = height > margin[summit.top]
-        if order == 2:
-            # A steeply curved baseline can lift a lone band's valley above zero.
-            genuine = genuine or height == beside
-        elif order == 4:
-            genuine = genuine and (height > _SIDE_LOBE * beside or curves.derivative(2)[0][summit.top] < 0)
-        if genuine or order == 0:
-            kept.append(summit)
-    return kept
+def _usual_threshold(length: int, options: Options, noise: Noise) -> float:
+    """The largest of the curve's n independent errors is about √(2 ln n), and a false peak needs two such."""
+    independent = 1.5 * length * (options.plan.fit.degree + 1) / options.plan.window
+    return sqrt(2 * log(independent + 10)) * (1 + noise.doubt)
 
 
-def _heights(curve: Floats, errors: Floats, summit: Summit) -> dict[str, float]:
-    """`curve` is minus the second derivative. h1 and h2 reach the lobes at lower and higher x, and h3 zero."""
-    top, depth = summit.top, curve[summit.top]
+def _heights(lobes: Curve, summit: Summit) -> dict[str, float]:
+    """`lobes` is minus the second derivative. h1 and h2 reach the lobes at lower and higher x, and h3 zero."""
+    (curve, errors), top = lobes, summit.top
+    depth = curve[top]
     heights = {}
     for name, side in (("h1", curve[summit.left : top + 1][::-1]), ("h2", curve[top : summit.right + 1])):
         half_width = int(np.argmax(side <= (depth + side.min()) / 2))
         heights[name] = float(depth - side[: _LOBE_REACH * half_width + 1].min())
     return {**heights, "h3": float(depth), "height_uncertainty": float(errors[top])}
+
+
+def _described(found: Found, curves: Curves, search: _Search, sign: int) -> Peak | None:
+    """None if no derivative crosses zero there."""
+    x, order, reach = curves.x, search.order, curves.window // 8
+    smooth, curve = curves.derivative(0), curves.derivative(order, sign)
+    # On a flank the first derivative may just fail to cross zero, and on a flat top the third.
+    spare = [4 - search.position_deriv] if search.position_deriv != order + 1 or found.on_flank else []
+    for placing in search.position_deriv, *spare:
+        slope = curves.derivative(placing, sign if placing == order + 1 else -sign)
+        if place := locate(found.summit, x, curve, slope, reach):
+            break
+    else:
+        return None
+    nearest = slice(max(int(np.searchsorted(x, place[0])) - 1, 0), None)
+
+    def there(values: Floats) -> float:
+        return float(np.interp(place[0], x[nearest][:2], values[nearest][:2]))
+
+    peak = {
+        "position": place[0],
+        "uncertainty": place[1],
+        "position_deriv": placing,
+        "value": there(smooth.values),
+        "value_uncertainty": there(smooth.errors),
+        "significance": found.significance,
+    }
+    if order:
+        peak |= {"derivative": sign * there(curve.values), "derivative_uncertainty": there(curve.errors)}
+    return peak | (_heights(curve, found.summit) if search.kind == "heights" else {})
+
+
+def _features(curves: Curves, search: _Search, sign: int) -> Iterator[tuple[Peak, bool]]:
+    """Each, and whether it is a hump of the background: far wider than most, lower than some, flat on top."""
+    placed = [
+        (found.summit, peak)
+        for found in detected(curves, search.order, sign, search.threshold)
+        if (peak := _described(found, curves, search, sign))
+    ]
+    curve = curves.derivative(search.order, sign)
+    sizes = measures([summit for summit, _ in placed], curves.x, curve, with_area=search.order < 2)
+    usual = np.median([size["width"] for size in sizes] or [0])
+    highest = max((size["prominence"] for size in sizes), default=0)
+    for (summit, peak), size in zip(placed, sizes, strict=True):
+        wide = (
+            search.order == 0 and size["width"] > _BACKGROUND_WIDTH * usual and size["prominence"] < highest
+        )
+        yield peak | size, wide and not is_curved(curves, summit.top, sign, search.threshold)
+
+
+def _pieces(line: Signal, x: Floats, options: Options, noise: Noise, highest: int) -> Iterator[Curves]:
+    pieces, positions, weights = pieces_of(line, options), line.positions, line.sample_weight
+    for part in map(slice, pieces.start, pieces.stop):
+        piece = Signal(
+            line.samples[part],
+            0,
+            positions and positions._replace(values=positions.values[part]),
+            None if weights is None else weights[part],
+        )
+        yield Curves(piece, x[part], options, noise.part(part), highest)
 
 
 def find_peaks(
@@ -114,71 +161,87 @@ def find_peaks(
     positions: Any = None,
     delta: float = 1.0,
     start: float = 0.0,
-    noise: float | None = None,
+    noise: Any = None,
     threshold: float | None = None,
+    correlation: float | None = None,
+    sample_weight: Any = None,
+    passes: int = 1,
+    breaks: Any = None,
+    position_deriv: int | None = None,
+    min_prominence: float = 0.0,
+    top: int | None = None,
 ) -> dict[str, Any]:
     """The features of one series, by rising position. Without `positions`, sample j lies at start + j · delta.
 
-    kind       "maxima" or "minima"; "inflections", the steepest points, as a titration's end-points;
-               "heights", bands with h1, h2 and h3 from the second derivative; "bands", overlapping ones
-               resolved by derivative `deriv`, 2 or 4.
-    noise      The samples' σ (default: from the residuals). Each `uncertainty` is one standard error from it.
-    threshold  In standard errors of the filtered curve: a feature must remain when every point is moved
-               against it by so many. The default, √(2 ln n) + 0.5, is more than n samples of noise reach.
+    kind            "maxima" or "minima"; "inflections", the steepest points, as a titration's end-points;
+                    "heights", bands with h1, h2 and h3 from the second derivative; "bands", overlapping ones
+                    resolved by derivative `deriv`, 2 or 4.
+    noise           With `correlation`, as for `standard_errors`. Each uncertainty is one standard error from it.
+    threshold       In standard errors of the filtered curve: a feature must remain when every point is moved
+                    against it by so many. The default is a little more than noise alone reaches.
+    passes          All but the last smooth, and the last takes the derivatives.
+    position_deriv  3 places maxima and minima by the third derivative, which a sloping baseline does not shift.
+    min_prominence  Leaves out the less prominent, and `top` all but so many of the most prominent.
+
+    A hump far wider than the other peaks, and flat on top, is listed under "background".
 
     >>> x = np.arange(50)
     >>> round(find_peaks(np.exp(-((x - 20.3) / 6) ** 2), 7, 3)["peaks"][0]["position"], 1)
     20.3
     """
-    lines, order = checked_lines(y), derivative_for(kind, deriv)
+    order, least = derivative_for(kind, deriv), _not_negative("min_prominence", min_prominence)
+    placing = _placing_derivative(position_deriv, order)
+    most = None if top is None else whole_number("top", top, least=1)
     window, degree = window_and_degree(window, degree)
-    if len(lines) > 1:
-        raise ParameterError("y", "y must be one series")
-    if degree < order or window < order + 2:
-        raise ParameterError("degree", f"{kind} need degree {order} or more, and window {order + 2} or more")
-    length = lines.shape[1]
-    x: Array
-    if positions is None:
-        step = float(nonzero("delta", real_number("delta", delta)))
-        x = float(real_number("start", start)) + step * np.arange(length)
-    else:
-        places = checked_positions(positions, length, delta)
-        x = places.values / places.unit
-    curves = _Curves(lines[0], x, window, degree, order, {"delta": delta, "positions": positions})
-    sigma = (
-        float(noise_levels(lines, window, degree, positions)[0]) if noise is None else checked_noise(noise)
+    if degree < order or window <= placing:
+        raise ParameterError(
+            "degree", f"{kind} need degree {order} or more, and window {placing + 1} or more"
+        )
+    signal, options = prepared(
+        y,
+        window,
+        degree,
+        delta=delta,
+        positions=positions,
+        sample_weight=sample_weight,
+        passes=passes,
+        breaks=breaks,
     )
-    needed = sqrt(2 * log(length)) + 0.5 if threshold is None else float(real_number("threshold", threshold))
-    if needed < 0:
-        raise ParameterError("threshold", "threshold must not be negative")
+    check_cost(options)
+    if len(signal.samples) > 1:
+        raise ParameterError("y", "y must be one series")
+    line, length = line_of(signal, 0), signal.samples.shape[1]
+    if line.positions is None:
+        x = float(real_number("start", start)) + float(checked_step(delta).value) * np.arange(length)
+    else:
+        x = line.positions.values / line.positions.unit
+    (model,) = noise_of(y, signal, options, noise, correlation)
+    needed = (
+        _usual_threshold(length, options, model)
+        if threshold is None
+        else _not_negative("threshold", threshold)
+    )
 
-    values, gains = curves.derivative(order)
-    errors, peaks = sigma * gains, []
-    for sign in (1, -1) if kind == "inflections" else (-1,) if kind == "minima" or order == 2 else (1,):
-        curve = sign * values
-        found = _without_ringing(summits(curve, needed * errors), curves, order, sign)
-        slopes, slope_gains = curves.derivative(order + 1)
-        slope, slope_errors = sign * slopes, sigma * slope_gains
-        for summit in _without_side_lobes(found, curves, order, sign, needed * errors):
-            place = locate(summit, curves.x, curve, errors, slope, slope_errors, window // 8)
-            if place is None:
-                continue
-            peak = {
-                "position": place[0],
-                "uncertainty": place[1],
-                "value": float(np.interp(place[0], curves.x, curves.derivative(0)[0])),
-                "significance": significance(summit, curve, errors),
-            }
-            if order:
-                peak["derivative"] = float(np.interp(place[0], curves.x, values))
-            peaks.append(peak | (_heights(curve, errors, summit) if kind == "heights" else {}))
-    peaks.sort(key=lambda peak: peak["position"])
+    search, signs = _Search(kind, order, placing, needed), (1,) if order == 4 else _KINDS[kind][1]
+    pieces = [*_pieces(line, x, options, model, placing)]
+    if all(len(curves.x) < 3 for curves in pieces):
+        raise InputError("too few samples lie together for this filter; widen the window or lower the degree")
+    features = [
+        (peak if len(pieces) == 1 else peak | {"piece": number}, hump)
+        for number, curves in enumerate(pieces)
+        if len(curves.x) >= 3
+        for sign in signs
+        for peak, hump in _features(curves, search, sign)
+        if peak["prominence"] >= least
+    ]
+    peaks = sorted((peak for peak, hump in features if not hump), key=lambda peak: -peak["prominence"])[:most]
     return {
         "kind": kind,
         "window": window,
         "degree": degree,
         "deriv": order,
-        "noise": sigma,
+        **summary([model]),
         "threshold": needed,
-        "peaks": peaks,
+        "peaks": sorted(peaks, key=lambda peak: (peak.get("piece"), peak["position"])),
+        "background": [peak for peak, hump in features if hump],
     }

@@ -1,11 +1,12 @@
 """The pictures of `analyze`, `filter` and `peaks`."""
 
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from sgsym.analysis.response import Floats, RelativeGain
+from sgsym.analysis.units import Units
 from sgsym.exact.kernel import Kernel, describe
 from sgsym.io.figures import literal_label, new_figure
 
@@ -13,10 +14,11 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_MOST_IN_LEGEND, _MOST_ANNOTATED, _MOST_DOTS = 8, 15, 5000
+_MOST_IN_LEGEND, _MOST_DOTS = 8, 5000
+_LABEL_SIZE, _LINE_SPACING, _LABEL_ROOM = 7, 1.3, 0.25
 
 
-def kernel_figure(k: Kernel) -> "Figure":
+def kernel_figure(k: Kernel, units: Units) -> "Figure":
     figure = new_figure(9, 3.6)
     left, right = figure.subplots(1, 2)
     places, taps = np.array(k.places, dtype=float), np.array(k.coefficients, dtype=float)
@@ -26,14 +28,15 @@ def kernel_figure(k: Kernel) -> "Figure":
         left.plot(places, taps)
     left.set(xlabel="place i (samples from the centre)", ylabel="coefficient")
     gain = RelativeGain(k)
-    right.plot(gain.frequencies, 20 * np.log10(np.maximum(gain.gains, 1e-9)))
+    nyquist = units.frequency(1)
+    right.plot(nyquist * gain.frequencies, 20 * np.log10(np.maximum(gain.gains, 1e-9)))
     if cutoff := gain.cutoff():
-        right.plot(cutoff, -3.01, "o", label=f"cutoff {cutoff:.3g}")
-        right.set_xlim(0, min(1, 10 * cutoff))
+        right.plot(nyquist * cutoff, -3.01, "o", label=f"cutoff {nyquist * cutoff:.3g}")
+        right.set_xlim(0, nyquist * min(1, 10 * cutoff))
         right.legend(loc="upper right")
     right.set_ylim(bottom=-60)
     ylabel = "gain over the ideal derivative (dB)" if k.deriv else "gain (dB)"
-    right.set(xlabel="frequency (share of Nyquist)", ylabel=ylabel)
+    right.set(xlabel=f"frequency ({'Hz' if units.rate else 'share of Nyquist'})", ylabel=ylabel)
     right.grid(alpha=0.3)
     figure.suptitle(describe(k)[:120])
     return figure
@@ -82,6 +85,36 @@ def filtered_figure(
     return figure
 
 
+class Mark(NamedTuple):
+    x: Any
+    height: float
+    label: str
+    prominence: float
+
+
+def _label_apart(axes: "Axes", marks: Sequence[Mark], below: bool) -> None:
+    """Upright labels, the most prominent first, and none where it would touch another."""
+    axes.figure.draw_without_rendering()  # type: ignore[union-attr]
+    room = _LABEL_SIZE * _LINE_SPACING * axes.figure.dpi / 72
+    taken: list[float] = []
+    for mark in sorted(marks, key=lambda mark: -mark.prominence):
+        across = axes.transData.transform((axes.convert_xunits(mark.x), mark.height))[0]
+        if all(abs(across - other) > room for other in taken):
+            taken.append(across)
+            axes.annotate(
+                mark.label,
+                (mark.x, mark.height),
+                (0, -6 if below else 6),
+                textcoords="offset points",
+                rotation=90,
+                ha="center",
+                va="top" if below else "bottom",
+                size=_LABEL_SIZE,
+                color="C3",
+                in_layout=False,
+            )
+
+
 def peaks_figure(
     x: Any,
     x_label: str,
@@ -89,26 +122,21 @@ def peaks_figure(
     y: Floats,
     curve: Floats,
     deriv: int,
-    marks: Sequence[tuple[Any, str, Mapping[str, Any]]],
+    marks: Sequence[Mark],
+    kind: str,
     title: str,
 ) -> "Figure":
-    """`curve` is the derivative in which the peaks were found. A mark is a place, a label and a peak."""
+    """`curve` is the derivative in which the peaks were found. Marks lie on the smoothed data."""
     figure, above, below = _panels(x_label, name, deriv, title)
     _draw_data(above, x, y, "0.3")
-    below.plot(x, curve, linewidth=1.2)
-    bar = sorted(peak["significance"] for *_, peak in marks)[-_MOST_ANNOTATED:][:1]
-    crowded, previous = abs(x[-1] - x[0]) / 40, None
-    for place, label, peak in marks:
-        notable = peak["significance"] >= bar[0]
-        for axes in {above, below}:
-            axes.axvline(place, color="C3", linewidth=0.7, alpha=0.8 if notable else 0.25)
-        if notable:
-            side = "left" if previous is not None and place - previous < crowded else "right"
-            frame = above.get_xaxis_transform()
-            above.text(
-                place, 0.98, label, transform=frame, rotation=90, ha=side, va="top", size=7, color="C3"
-            )
-            previous = place
+    below.plot(x, curve, linewidth=1)
+    places, heights = [mark.x for mark in marks], [mark.height for mark in marks]
+    if marks:
+        above.plot(places, heights, "|", color="C3", markersize=7)
+    if marks and deriv:
+        below.vlines(places, 0, 0.05, "C3", linewidth=0.7, transform=below.get_xaxis_transform())
     bottom, top = above.get_ylim()
-    above.set_ylim(bottom, top + 0.2 * (top - bottom))
+    room = _LABEL_ROOM * (top - bottom)
+    above.set_ylim((bottom - room, top) if kind == "minima" else (bottom, top + room))
+    _label_apart(above, marks, kind == "minima")
     return figure

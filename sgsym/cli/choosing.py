@@ -1,10 +1,14 @@
-"""The window and degree of `filter` and `peaks`: given, or chosen from the data."""
+"""What the commands on data share: the window and degree, given or chosen, and the noise."""
 
 import argparse
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from sgsym.analysis.validation import cross_validate
+import numpy as np
+
+from sgsym.analysis.choice import choose_filter
+from sgsym.analysis.noise import Noise, summary
 from sgsym.cli import options
 from sgsym.core.errors import InputError, ParameterError
 from sgsym.core.parameters import window_and_degree
@@ -28,11 +32,72 @@ def add_file_and_fit(parser: argparse.ArgumentParser, *, window_required: bool =
     )
 
 
+def add_rate(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--rate",
+        type=options.number,
+        metavar="HZ",
+        help="samples a second; frequencies are then in Hz, widths in seconds",
+    )
+
+
+def add_correlation(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--correlation",
+        type=options.real,
+        metavar="RHO",
+        help="of neighbouring samples' noise (default: estimated; 0 if its size is given)",
+    )
+
+
+def add_noise(parser: argparse.ArgumentParser) -> None:
+    size = parser.add_mutually_exclusive_group()
+    size.add_argument("--noise", type=options.real, metavar="SIGMA", help="of the data (default: estimated)")
+    size.add_argument("--sigma", metavar="COLUMN", help="holds each sample's σ, which also weights the fit")
+    add_correlation(parser)
+
+
+def noise_given(arguments: argparse.Namespace, series: Series) -> dict[str, Any]:
+    """What the flags say of the noise, as keywords. A sample without a σ has no weight."""
+    sigma, correlation = series.sigma, getattr(arguments, "correlation", None)
+    if sigma is None:
+        return {"noise": getattr(arguments, "noise", None), "correlation": correlation}
+    if (sigma <= 0).any() or np.isnan(sigma).all():
+        raise InputError("the column of --sigma holds standard deviations, which must be positive")
+    weights = np.nan_to_num((np.nanmin(sigma) / sigma) ** 2)
+    return {"noise": sigma, "correlation": correlation, "sample_weight": weights}
+
+
+def layout_of(series: Series) -> dict[str, Any]:
+    """Where the samples lie, as keywords."""
+    breaks = np.isin(np.arange(len(series.x)), series.breaks) if series.breaks else None
+    return {"delta": series.delta, "positions": series.positions, "breaks": breaks}
+
+
+def noise_text(report: Mapping[str, Any]) -> str:
+    return f"noise σ {report['noise']:.3g}, correlation {round(report['correlation'], 2) + 0.0:g}"
+
+
+def noise_note(noises: Sequence[Noise], names: Sequence[str]) -> str:
+    text = noise_text(summary(noises))
+    if len(names) > 1:
+        return f"{text} (medians of {len(names)} series)"
+    sigma = noises[0].sigma[noises[0].sigma > 0]
+    return (
+        f"{text}; σ runs from {sigma.min():.2g} to {sigma.max():.2g}"
+        if len(set(sigma.tolist())) > 1
+        else text
+    )
+
+
 def fit_for(arguments: argparse.Namespace, series: Series, **filtering: Any) -> tuple[int, int]:
     """The window and degree given, or those chosen for the filter that has the options `filtering`."""
     if arguments.window == "auto":
-        chosen = cross_validate(series.y, degree=arguments.degree, positions=series.positions)
-        series.notes.append(f"window {chosen['window']}, by leave-one-out cross-validation")
+        known = {"degree": arguments.degree} | layout_of(series) | noise_given(arguments, series)
+        chosen = choose_filter(series.y, **known | filtering)
+        series.notes.append(
+            f"window {chosen['window']}, degree {chosen['degree']}, chosen for {noise_text(chosen)}"
+        )
         return chosen["window"], chosen["degree"]
     if arguments.degree is None:
         raise ParameterError("degree", "--degree is required, unless --window is auto")

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sgsym.analysis.influence import standard_errors
+from sgsym.analysis.errors import standard_errors
 from sgsym.analysis.plots import filtered_figure
 from sgsym.cli import choosing, options, reading
 from sgsym.cli.output import note

@@ -7,109 +7,226 @@ Kinds:
   bands           overlapping bands, resolved by the second derivative, or the fourth with --deriv 4"""
 
 import argparse
-from math import floor, log10
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from sgsym.analysis.peaks import KINDS, find_peaks
-from sgsym.analysis.plots import peaks_figure
+from sgsym.analysis.digits import with_uncertainty
+from sgsym.analysis.peaks import KINDS, derivative_for, find_peaks
+from sgsym.analysis.plots import Mark, peaks_figure
 from sgsym.cli import choosing, options, reading
 from sgsym.cli.output import aligned, note, print_json
+from sgsym.files.choices import TIME_UNITS
 from sgsym.files.series import Series
 from sgsym.io.figures import save_figure
-from sgsym.runtime.savgol import savgol_filter
+from sgsym.io.progress import progress
+from sgsym.runtime import pipeline
 
 EXAMPLES = """
 sgsym peaks raman.csv --window 11 --degree 3 --plot peaks.png
+sgsym peaks chromatogram.csv --window auto --top 5 --x-range 10:20
 sgsym peaks titration.csv --y 2 --kind inflections --window 7 --degree 3
 sgsym peaks overlap.csv --kind bands --deriv 4 --window 31 --degree 5 --format json
 """
+_SEARCH = ("kind", "deriv", "threshold", "passes", "position_deriv", "min_prominence", "top")
+_FIGURES = ("value", "derivative", "h1", "h2", "h3", "prominence", "width", "area")
+_MOST_DIGITS = 6  # of a figure other than the position, however small the noise
+_COLUMNS_COUNTED = 8
+_FINEST = 0.01  # of a step of x; interpolation supports no more
+_SECONDS_IN = {"D": 86400, "m": 60, "s": 1, "ms": 1e-3, "us": 0}
+
+
+class _Column(NamedTuple):
+    series: Series
+    number: int
+    report: dict[str, Any]
+
+    @property
+    def name(self) -> str:
+        return self.series.names[self.number]
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
     choosing.add_file_and_fit(parser)
-    parser.add_argument("--kind", choices=KINDS, default="maxima", help="(default: maxima)")
-    parser.add_argument("--deriv", type=options.whole, metavar="D", help="for bands: 2 (the default) or 4")
-    parser.add_argument(
-        "--noise", type=options.real, metavar="SIGMA", help="of the data (default: from the residuals)"
+    add("--kind", choices=KINDS, default="maxima", help="(default: maxima)")
+    add("--deriv", type=options.whole, metavar="D", help="for bands: 2 (the default) or 4")
+    add(
+        "--position-deriv",
+        type=options.whole,
+        metavar="D",
+        help="places maxima and minima: 1 (the default), or 3, which a sloping baseline does not shift",
     )
-    parser.add_argument(
+    options.add_passes(parser)
+    choosing.add_noise(parser)
+    add(
         "--threshold",
         type=options.real,
         metavar="Z",
         help="the least significance (default: more than noise reaches)",
     )
-    parser.add_argument("--plot", type=Path, metavar="FILE", help="draw the first column with its features")
+    add("--min-prominence", type=options.real, default=0.0, metavar="P", help="leave out the less prominent")
+    add("--top", type=options.whole, metavar="N", help="only the most prominent of each column")
+    add("--plot", type=Path, metavar="FILE", help="draw the first column with its features")
     options.add_format(parser)
     reading.add_reading(parser)
 
 
 def _placed(peak: dict[str, Any], series: Series, name: str) -> dict[str, Any]:
+    position = peak["position"] + (0 if series.positions is None else series.start)
     dated = series.time_unit is not None
-    date = {"date": str(series.moments(np.array(peak["position"])).astype("M8[s]"))} if dated else {}
-    return {"column": name, **peak, **date}
+    date = {"date": str(series.moments(np.array(position)).astype("M8[s]"))} if dated else {}
+    return {"column": name, **peak, "position": position, **date}
 
 
-def _position_text(peak: dict[str, Any], finest: float) -> list[str]:
-    """The position and its uncertainty, to the same place."""
-    places = min(max(1 - floor(log10(max(peak["uncertainty"], finest))), 0), 30)
-    return [peak.get("date") or f"{peak['position']:.{places}f}", f"{peak['uncertainty']:.{places}f}"]
+def _columns(
+    arguments: argparse.Namespace, series: Series, window: int, degree: int, most: int | None = None
+) -> list[_Column]:
+    search = {key: getattr(arguments, key) for key in _SEARCH} | choosing.layout_of(series)
+    noise, columns = choosing.noise_given(arguments, series), []
+    with progress("finding peaks", len(series.y)) as advance:
+        for number, (name, line) in enumerate(zip(series.names[:most], series.y[:most], strict=True)):
+            own = {key: value[number] if np.ndim(value) else value for key, value in noise.items()}
+            report = find_peaks(line, window, degree, start=series.start, **search, **own)
+            placed = {
+                key: [_placed(peak, series, name) for peak in report[key]] for key in ("peaks", "background")
+            }
+            columns.append(_Column(series, number, report | placed))
+            advance(1)
+    return columns
+
+
+def _position_texts(peak: dict[str, Any], series: Series) -> list[str]:
+    """The position and its uncertainty."""
+    uncertainty = max(peak["uncertainty"], _FINEST * float(np.ptp(series.x)) / len(series.x))
+    position, doubt = with_uncertainty(peak["position"], uncertainty)
+    if series.time_unit:
+        seconds = uncertainty * TIME_UNITS[series.time_unit]
+        unit = next(unit for unit, size in _SECONDS_IN.items() if size <= seconds)
+        position = str(series.moments(np.array(peak["position"])).astype(f"M8[{unit}]"))
+    return [position, doubt]
+
+
+def _figure_text(peak: dict[str, Any], key: str) -> str:
+    uncertainty = peak["height_uncertainty" if key[0] == "h" else f"{key}_uncertainty"]
+    return with_uncertainty(peak[key], max(uncertainty, abs(peak[key]) * 10.0 ** (1.5 - _MOST_DIGITS)))[0]
+
+
+def _print_table(columns: list[_Column], kind: str) -> None:
+    found = [(peak, column.series) for column in columns for peak in column.report["peaks"]]
+    if not found:
+        print(f"no {kind} stand out of the noise; try another --window, or a lower --threshold")
+        return
+    swept = any("piece" in peak for peak, _ in found)
+    figures = [key for key in _FIGURES if key in found[0][0]]
+    rows = [
+        [
+            peak["column"],
+            *[str(peak.get("piece", 0))] * swept,
+            *_position_texts(peak, series),
+            *(_figure_text(peak, key) for key in figures),
+            f"{peak['significance']:.1f}" if peak["significance"] < 1000 else ">1000",
+        ]
+        for peak, series in found
+    ]
+    print(
+        aligned([["column", *["piece"] * swept, "position", "uncertainty", *figures, "significance"], *rows])
+    )
+
+
+def _print_json(columns: list[_Column]) -> None:
+    shared = {key: columns[0].report[key] for key in ("kind", "window", "degree", "deriv", "threshold")}
+    own = ("window", "degree", "noise", "correlation", "threshold")
+    print_json(
+        {
+            **shared,
+            "columns": [
+                {"name": column.name, **{key: column.report[key] for key in own}} for column in columns
+            ],
+            **{
+                key: [peak for column in columns for peak in column.report[key]]
+                for key in ("peaks", "background")
+            },
+        }
+    )
+
+
+def _remark(columns: list[_Column]) -> None:
+    typical = {key: np.median([column.report[key] for column in columns]) for key in ("noise", "correlation")}
+    note(choosing.noise_text(typical) + (f" (medians of {len(columns)} series)" if len(columns) > 1 else ""))
+    humps = [
+        _position_texts(hump, column.series)[0] for column in columns for hump in column.report["background"]
+    ]
+    if humps:
+        where = ", ".join(humps[:3]) + (", ..." if humps[3:] else "")
+        note(f"taken for background, being far wider than the peaks: {where}; a wider --window would list it")
+
+
+def _plot(column: _Column, arguments: argparse.Namespace) -> None:
+    series, report = column.series, column.report
+    kind, window, degree, deriv = (report[key] for key in ("kind", "window", "degree", "deriv"))
+    weights = choosing.noise_given(arguments, series).get("sample_weight", [None])[0]
+    curve = series.y[0]
+    for order in [0] * (arguments.passes - 1) + [deriv]:
+        layout = choosing.layout_of(series)
+        outcome = pipeline.run(
+            *pipeline.prepare(
+                curve, window, degree, order, nan_policy="omit", sample_weight=weights, **layout
+            )
+        )
+        curve = (
+            outcome.values
+            if outcome.unreliable is None
+            else np.where(outcome.unreliable, np.nan, outcome.values)
+        )
+
+    def on_axis(x: Any) -> Any:
+        return series.moments(np.asarray(x))[()] if series.time_unit else x
+
+    marks = [
+        Mark(on_axis(peak["position"]), peak["value"], _position_texts(peak, series)[0], peak["prominence"])
+        for peak in report["peaks"]
+    ]
+    title = f"{kind}: window {window}, degree {degree}"
+    figure = peaks_figure(
+        on_axis(series.x), series.x_name, column.name, series.y[0], curve, deriv, marks, kind, title
+    )
+    save_figure(figure, arguments.plot)
+    note(f"wrote {arguments.plot}")
+
+
+def _searched(arguments: argparse.Namespace, series: Series) -> list[_Column]:
+    order = derivative_for(arguments.kind, arguments.deriv)
+    degree = max(order + 1, 3) if arguments.degree is None else arguments.degree
+    window, degree = choosing.fit_for(arguments, series, deriv=order, degree=degree)
+    wider = 2 * window - 1
+    if arguments.window == "auto" and wider <= len(series.x):
+        # The least error is decided by the tallest and sharpest peaks, and weak ones can need more smoothing.
+        every = argparse.Namespace(**vars(arguments) | {"top": None, "min_prominence": 0})
+        counts = [
+            sum(
+                len(column.report["peaks"])
+                for column in _columns(every, series, one, degree, _COLUMNS_COUNTED)
+            )
+            for one in (window, wider)
+        ]
+        if counts[1] > counts[0]:
+            series.notes.append(f"widened to {wider}, which shows more {arguments.kind}")
+            window = wider
+    return _columns(arguments, series, window, degree)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    series = reading.series_from(arguments, arguments.plot)
-    window, degree = choosing.fit_for(arguments, series)
-    grid: dict[str, Any] = {"positions": series.positions, "delta": series.delta}
-    chosen = {key: getattr(arguments, key) for key in ("kind", "deriv", "noise", "threshold")}
-    reports = [find_peaks(line, window, degree, start=series.start, **chosen, **grid) for line in series.y]
-    found = [
-        [_placed(peak, series, name) for peak in report["peaks"]]
-        for name, report in zip(series.names, reports, strict=True)
-    ]
-    peaks = [peak for some in found for peak in some]
-    finest = float(np.abs(np.diff(series.x)).min()) / 1000
-    reading.tell(series)
+    first = reading.series_from(arguments, arguments.plot)
+    columns = [column for series in (first, *first.others) for column in _searched(arguments, series)]
+    for series in first, *first.others:
+        reading.tell(series)
+    _remark(columns)
     if arguments.format == "json":
-        columns = [
-            {"name": name, "noise": report["noise"]}
-            for name, report in zip(series.names, reports, strict=True)
-        ]
-        shared = {key: reports[0][key] for key in ("kind", "window", "degree", "deriv", "threshold")}
-        print_json({**shared, "columns": columns, "peaks": peaks})
-    elif peaks:
-        more = [key for key in ("value", "derivative", "h1", "h2", "h3") if key in peaks[0]]
-        rows = [
-            [
-                peak["column"],
-                *_position_text(peak, finest),
-                *(f"{peak[key]:.5g}" for key in more),
-                f"{peak['significance']:.3g}",
-            ]
-            for peak in peaks
-        ]
-        print(aligned([["column", "position", "uncertainty", *more, "significance"], *rows]))
+        _print_json(columns)
     else:
-        print(f"no {arguments.kind} stand out of the noise; try another --window, or a lower --threshold")
+        _print_table(columns, arguments.kind)
     if arguments.plot:
-        deriv, dated = reports[0]["deriv"], series.time_unit is not None
-        curve = savgol_filter(series.y[0], window, degree, deriv, nan_policy="omit", **grid)
-        marks = [
-            (
-                np.datetime64(peak["date"]) if dated else peak["position"],
-                _position_text(peak, finest)[0][:10],
-                peak,
-            )
-            for peak in found[0]
-        ]
-        x, title = (
-            series.moments(series.x) if dated else series.x,
-            f"{arguments.kind}: window {window}, degree {degree}",
-        )
-        save_figure(
-            peaks_figure(x, series.x_name, series.names[0], series.y[0], curve, deriv, marks, title),
-            arguments.plot,
-        )
-        note(f"wrote {arguments.plot}")
+        _plot(columns[0], arguments)
     return 0
