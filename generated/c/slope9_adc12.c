@@ -3,172 +3,294 @@
 
 #include "slope9_adc12.h"
 
-/* On AVR a const table would be copied into RAM. */
-#if defined(__AVR__)
-#include <avr/pgmspace.h>
-#define SLOPE9_ADC12_ROM PROGMEM
-#define SLOPE9_ADC12_LOAD(to, from) ((void)memcpy_P(&(to), &(from), sizeof(to)))
+/* A word as two's complement, and a signed shift that rounds down. GCC and Clang define both as they stand. */
+#if defined(__GNUC__) && !defined(SGSYM_PORTABLE)
+#define SLOPE9_ADC12_SIGNED32(word) ((int32_t)(word))
 #else
-#define SLOPE9_ADC12_ROM
-#define SLOPE9_ADC12_LOAD(to, from) ((to) = (from))
+#define SLOPE9_ADC12_SIGNED32(word) ((((word) >> 31u) == 0u) ? (int32_t)(word) : (-(int32_t)(~(word)) - 1))
 #endif
 
 /* On Cortex-M, GCC turns a constant factor into shifts and additions that take longer than the multiplier
  * does. Hiding the value prevents that, and changes no result. */
 #if defined(__thumb__) && defined(__GNUC__) && !defined(SGSYM_PORTABLE)
-#define FACTOR(value) (__extension__({ uint32_t hidden = (value); __asm__("" : "+r"(hidden)); hidden; }))
+#define SLOPE9_ADC12_SIGNED_FACTOR(value) (__extension__({ int32_t hidden = (value); __asm__("" : "+r"(hidden)); hidden; }))
 #else
-#define FACTOR(value) (value)
+#define SLOPE9_ADC12_SIGNED_FACTOR(value) (value)
 #endif
 
-/* A uint32_t variable as two's complement, by defined operations alone. Compilers emit nothing for it. */
-#define SIGNED(value) (((value) < 0x80000000u) ? (int32_t)(value) : (-(int32_t)(~(value)) - 1))
+/* Arm's 16-bit Thumb has none of the instructions below, whatever a compiler's feature macros say. */
+#if defined(__arm__) && (defined(__thumb2__) || !defined(__thumb__)) && defined(__GNUC__) && !defined(SGSYM_PORTABLE)
+#define SLOPE9_ADC12_ARM 1
+#else
+#define SLOPE9_ADC12_ARM 0
+#endif
 
-/* saturate(round(sum / 15)), given biased = sum + 164167, which is 367 to 327967.
- * Sums are unsigned, so that no input can cause an overflow. They may wrap on the way, and are exact
- * in the end because that range fits. The bias makes the quotient, rounded down, 10944 too high. */
-static inline int16_t slope9_adc12_round(uint32_t biased)
+#if SLOPE9_ADC12_ARM && defined(__ARM_FEATURE_SAT)
+#define SLOPE9_ADC12_SATURATES 1
+#else
+#define SLOPE9_ADC12_SATURATES 0
+#endif
+
+/* The upper word of a signed product, to the nearest. */
+#if SLOPE9_ADC12_ARM && defined(__ARM_FEATURE_SIMD32)
+#define SLOPE9_ADC12_ROUNDED_HIGH(a, b) \
+    (__extension__({ uint32_t high; __asm__("smmulr %0, %1, %2" : "=r"(high) : "r"(a), "r"(b)); high; }))
+#else
+#define SLOPE9_ADC12_ROUNDED_HIGH(a, b) ((uint32_t)(((uint64_t)((int64_t)(a) * (b)) + 0x80000000u) >> 32u))
+#endif
+
+/* On AVR a const table would be copied into RAM. */
+#if defined(__AVR__)
+#include <avr/pgmspace.h>
+#define SLOPE9_ADC12_ROM PROGMEM
+#define SLOPE9_ADC12_READ8(entry) ((int_least8_t)pgm_read_byte(&(entry)))
+#define SLOPE9_ADC12_READ16(entry) ((int16_t)pgm_read_word(&(entry)))
+#else
+#define SLOPE9_ADC12_ROM
+#define SLOPE9_ADC12_READ8(entry) (entry)
+#define SLOPE9_ADC12_READ16(entry) (entry)
+#endif
+
+static const int_least8_t slope9_adc12_projection[2][9] SLOPE9_ADC12_ROM = {
+    {-4, -3, -2, -1, 0, 1, 2, 3, 4},
+    {28, 7, -8, -17, -20, -17, -8, 7, 28},
+};
+
+static const int16_t slope9_adc12_evaluation[8][2] SLOPE9_ADC12_ROM = {
+    {308, -160},
+    {308, -120},
+    {308, -80},
+    {308, -40},
+    {308, 40},
+    {308, 80},
+    {308, 120},
+    {308, 160},
+};
+
+static const int16_t slope9_adc12_norms[8] SLOPE9_ADC12_ROM = {
+    1155, 1155, 1155, 1155, 1155, 1155, 1155, 1155,
+};
+
+/* sum / norm to the nearest integer, ties away from zero. The sum and the result are in two's complement. */
+static uint32_t slope9_adc12_quotient32(uint32_t sum, uint32_t norm)
 {
-    const uint32_t r0 = biased;
-    /* r0 / 15, exactly: r0 <= 327967, and 327967 * (286331154 * 15 - 2^32) < 2^32 */
-    const uint64_t q0 = ((uint64_t)r0 * 286331154u) >> 32u;
-    const uint32_t q = (uint32_t)q0 - 10944u;
-    int32_t y = SIGNED(q);
-    return (int16_t)y;
+    const bool negative = (sum >> 31u) != 0u;
+    const uint32_t size = ((negative ? (~sum + 1u) : sum) + (norm >> 1u)) / norm;
+    return negative ? (~size + 1u) : size;
 }
 
-/* y = saturate(round(sum(c[k] * x[k]) / 15)) */
+/* saturate(round(sum * 4/15)), for a sum from -40950 to 40950.
+ * Sums are unsigned, so that no input can cause an overflow. They may wrap on the way, and are exact
+ * in the end because that range fits 32 bits, in two's complement. */
+static inline int16_t slope9_adc12_round(const uint32_t sum)
+{
+    const uint32_t rounded = SLOPE9_ADC12_ROUNDED_HIGH(SLOPE9_ADC12_SIGNED32(sum), SLOPE9_ADC12_SIGNED_FACTOR(1145324613));
+    return (int16_t)SLOPE9_ADC12_SIGNED32(rounded);
+}
+
+/* The formula in slope9_adc12.h */
 int16_t slope9_adc12_at(const uint16_t *x)
 {
-    const uint32_t biased = 164167u + (16u * ((uint32_t)x[8] - (uint32_t)x[0]))
-        + (FACTOR(12u) * ((uint32_t)x[7] - (uint32_t)x[1]))
-        + (8u * ((uint32_t)x[6] - (uint32_t)x[2])) + (4u * ((uint32_t)x[5] - (uint32_t)x[3]));
-    return slope9_adc12_round(biased);
+    const uint32_t sum = (4u * ((uint32_t)x[8] - (uint32_t)x[0]))
+        + (3u * ((uint32_t)x[7] - (uint32_t)x[1])) + (2u * ((uint32_t)x[6] - (uint32_t)x[2]))
+        + (uint32_t)x[5] - (uint32_t)x[3];
+    return slope9_adc12_round(sum);
 }
 
-/* y[j] = slope9_adc12_at(&x[j]), by running moments. m0 is the biased sum. As the window moves on, each
- * moment changes by the samples at its two ends and by the next one, which weighs the window with the
- * differences of its coefficients. The window starts out as zeros. */
+/* slope9_adc12_at of each window, 8 a pass, with each sample loaded once */
 size_t slope9_adc12_valid(const uint16_t *x, int16_t *y, size_t n)
 {
     const size_t count = (n < SLOPE9_ADC12_WINDOW) ? 0u : (n - 8u);
-    if (count > 0u) {
-        uint32_t m0 = 164167u;
-        uint32_t m1 = 0u;
-        uint32_t leaving = 0u;
-        for (size_t j = 0u; j < 8u; j++) {
-            const uint32_t newest = (uint32_t)x[j];
-            m0 += m1 + (16u * newest);
-            m1 += 0u - (4u * newest);
-        }
-        for (size_t j = 0u; j < count; j++) {
-            const uint32_t newest = (uint32_t)x[j + 8u];
-            const uint32_t oldest = (uint32_t)x[j];
-            m0 += m1 + (16u * (newest + leaving));
-            m1 += (4u * (oldest - newest));
-            leaving = oldest;
-            y[j] = slope9_adc12_round(m0);
-        }
+    const size_t blocked = count - (count % 8u);
+    for (size_t j = 0u; j < blocked; j += 8u) {
+        const uint16_t *in = &x[j];
+        int16_t *out = &y[j];
+        const uint32_t x0 = (uint32_t)in[0];
+        const uint32_t x1 = (uint32_t)in[1];
+        const uint32_t x2 = (uint32_t)in[2];
+        const uint32_t x3 = (uint32_t)in[3];
+        const uint32_t x5 = (uint32_t)in[5];
+        const uint32_t x6 = (uint32_t)in[6];
+        const uint32_t x7 = (uint32_t)in[7];
+        const uint32_t x8 = (uint32_t)in[8];
+        const uint32_t sum0 = (4u * (x8 - x0)) + (3u * (x7 - x1)) + (2u * (x6 - x2)) + x5 - x3;
+        out[0] = slope9_adc12_round(sum0);
+        const uint32_t x4 = (uint32_t)in[4];
+        const uint32_t x9 = (uint32_t)in[9];
+        const uint32_t sum1 = (4u * (x9 - x1)) + (3u * (x8 - x2)) + (2u * (x7 - x3)) + x6 - x4;
+        out[1] = slope9_adc12_round(sum1);
+        const uint32_t x10 = (uint32_t)in[10];
+        const uint32_t sum2 = (4u * (x10 - x2)) + (3u * (x9 - x3)) + (2u * (x8 - x4)) + x7
+            - x5;
+        out[2] = slope9_adc12_round(sum2);
+        const uint32_t x11 = (uint32_t)in[11];
+        const uint32_t sum3 = (4u * (x11 - x3)) + (3u * (x10 - x4)) + (2u * (x9 - x5)) + x8
+            - x6;
+        out[3] = slope9_adc12_round(sum3);
+        const uint32_t x12 = (uint32_t)in[12];
+        const uint32_t sum4 = (4u * (x12 - x4)) + (3u * (x11 - x5)) + (2u * (x10 - x6)) + x9
+            - x7;
+        out[4] = slope9_adc12_round(sum4);
+        const uint32_t x13 = (uint32_t)in[13];
+        const uint32_t sum5 = (4u * (x13 - x5)) + (3u * (x12 - x6)) + (2u * (x11 - x7)) + x10
+            - x8;
+        out[5] = slope9_adc12_round(sum5);
+        const uint32_t x14 = (uint32_t)in[14];
+        const uint32_t sum6 = (4u * (x14 - x6)) + (3u * (x13 - x7)) + (2u * (x12 - x8)) + x11
+            - x9;
+        out[6] = slope9_adc12_round(sum6);
+        const uint32_t x15 = (uint32_t)in[15];
+        const uint32_t sum7 = (4u * (x15 - x7)) + (3u * (x14 - x8)) + (2u * (x13 - x9)) + x12
+            - x10;
+        out[7] = slope9_adc12_round(sum7);
+    }
+    for (size_t j = blocked; j < count; j++) {
+        y[j] = slope9_adc12_at(&x[j]);
     }
     return count;
 }
 
-/* `count` outputs of the end window x, from row `first` of the tables:
- *     y[j] = saturate(round(sum(evaluation[j][k] * moments[k]) / norms[j]))
- *     moments[k] = sum(projection[k][i] * x[i])
- * The moments may wrap. The numerators are exact, since none exceeds 45865155 in magnitude. */
-static void slope9_adc12_fit(const uint16_t *x, int16_t *y, size_t first, size_t count)
+/* `count` outputs of the end window x, from row `start` of the tables:
+ *     moments[k] = sum(projection[k][i] * x[i]), its moments in orthogonal polynomials
+ *     y = sum(evaluation[row][k] * moments[k]) / norms[row], with any factor below, rounded like the others
+ * The moments may wrap. The dividend is exact, since it fits 32 bits. */
+static void slope9_adc12_fit(const uint16_t *x, int16_t *y, size_t start, size_t count)
 {
-    static const int8_t projection[2][9] SLOPE9_ADC12_ROM = {
-        {-4, -3, -2, -1, 0, 1, 2, 3, 4},
-        {28, 7, -8, -17, -20, -17, -8, 7, 28},
-    };
-    static const int16_t evaluation[8][2] SLOPE9_ADC12_ROM = {
-        {308, -160},
-        {308, -120},
-        {308, -80},
-        {308, -40},
-        {308, 40},
-        {308, 80},
-        {308, 120},
-        {308, 160},
-    };
-    static const int16_t norms[8] SLOPE9_ADC12_ROM = {
-        1155, 1155, 1155, 1155, 1155, 1155, 1155, 1155,
-    };
     uint32_t moments[2];
     for (size_t k = 0u; k < 2u; k++) {
         moments[k] = 0u;
-        for (size_t i = 0u; i < SLOPE9_ADC12_WINDOW; i++) {
-            int8_t weight;
-            SLOPE9_ADC12_LOAD(weight, projection[k][i]);
-            moments[k] += 1u * (uint32_t)weight * (uint32_t)x[i];
+        for (size_t i = 0u; i < 9u; i++) {
+            moments[k] += (1u * (uint32_t)SLOPE9_ADC12_READ8(slope9_adc12_projection[k][i])) * (uint32_t)x[i];
         }
     }
     for (size_t j = 0u; j < count; j++) {
-        int16_t norm;
+        const size_t row = start + j;
+        int16_t *out = &y[j];
         uint32_t sum = 0u;
         for (size_t k = 0u; k < 2u; k++) {
-            int16_t weight;
-            SLOPE9_ADC12_LOAD(weight, evaluation[first + j][k]);
-            sum += 1u * (uint32_t)weight * moments[k];
+            sum += (1u * (uint32_t)SLOPE9_ADC12_READ16(slope9_adc12_evaluation[row][k])) * moments[k];
         }
-        SLOPE9_ADC12_LOAD(norm, norms[first + j]);
-        const bool negative = sum > (uint32_t)INT32_MAX;
-        const uint32_t size = ((negative ? (0u - sum) : sum) + ((uint32_t)norm / 2u)) / (uint32_t)norm;
-        if (size > (uint32_t)INT16_MAX) {
-            y[j] = (int16_t)(negative ? INT16_MIN : INT16_MAX);
-        } else {
-            y[j] = (int16_t)(negative ? -(int32_t)size : (int32_t)size);
-        }
+        const uint32_t norm = (uint32_t)SLOPE9_ADC12_READ16(slope9_adc12_norms[row]);
+        const uint32_t t1 = slope9_adc12_quotient32(sum, norm);
+        int32_t t2 = SLOPE9_ADC12_SIGNED32(t1);
+#if SLOPE9_ADC12_SATURATES
+        __asm__("ssat %0, #16, %1" : "=r"(t2) : "r"(t2));
+#else
+        t2 = (t2 > 32767) ? 32767 : t2;
+        t2 = (t2 < (-32767 - 1)) ? (-32767 - 1) : t2;
+#endif
+        out[0] = (int16_t)t2;
     }
 }
 
-/* y[j] = slope9_adc12_at(&x[j - 4]), with the ends from the first and last windows' polynomials */
+/* Output j is slope9_adc12_at of &x[j - 4], with the ends from the first and last windows' polynomials */
 size_t slope9_adc12_apply(const uint16_t *x, int16_t *y, size_t n)
 {
     size_t count = 0u;
     if (n >= SLOPE9_ADC12_WINDOW) {
         slope9_adc12_fit(x, y, 0u, 4u);
-        (void)slope9_adc12_valid(x, &y[4], n);
+        (void)slope9_adc12_valid(x, &y[4u], n);
         slope9_adc12_fit(&x[n - SLOPE9_ADC12_WINDOW], &y[n - 4u], 4u, 4u);
         count = n;
     }
     return count;
 }
 
-void slope9_adc12_init(slope9_adc12_state *s)
+/* A stream runs on moments. Each is exactly a function of the last window, whatever the samples were, so it
+ * never drifts, and forgets a sample that was out of range.
+ * For the window u[0] to u[8]:
+ *     leaving = u[0]
+ *     m0 = sum(w0[k] * u[k]), w0 = c
+ *     m1 = sum(w1[k] * u[k]), w1[k] = w0[k - 1] - w0[k], from k = 1
+ */
+void slope9_adc12_prime(slope9_adc12_state *s, uint16_t x)
 {
-    s->m0 = 164167u;
-    s->m1 = 0u;
-    s->leaving = 0u;
-    s->missing = 8u;
+    const uint16_t newest = x;
+    uint32_t leaving;
+    uint32_t m0;
+    uint32_t m1;
+    const uint32_t steady = (uint32_t)newest;
+    leaving = steady;
+    m0 = 0u;
+    m1 = ~(8u * steady) + 1u;
+    s->leaving = leaving;
+    s->m0 = m0;
+    s->m1 = m1;
+    s->missing = 0u;
     s->next = 0u;
     for (size_t k = 0u; k < 8u; k++) {
-        s->x[k] = 0u;
+        s->x[k] = x;
     }
 }
 
-/* *y = slope9_adc12_at of the last 9 samples, by running moments: exact, so they never drift */
+void slope9_adc12_init(slope9_adc12_state *s)
+{
+    slope9_adc12_prime(s, 0u);
+    s->missing = 8u;
+}
+
 bool slope9_adc12_push(slope9_adc12_state *s, uint16_t x, int16_t *y)
 {
     const uint32_t slot = s->next;
-    const uint32_t newest = (uint32_t)x;
-    const uint32_t oldest = (uint32_t)s->x[slot];
-    const uint32_t leaving = s->leaving;
-    s->leaving = oldest;
+    const uint16_t newest = x;
+    const uint16_t oldest = s->x[slot];
     s->x[slot] = x;
     s->next = (((slot > 0u) ? slot : 8u) - 1u);
+    uint32_t leaving = s->leaving;
     uint32_t m0 = s->m0;
     uint32_t m1 = s->m1;
-    m0 += m1 + (16u * (newest + leaving));
-    m1 += (4u * (oldest - newest));
+    const uint32_t entering = (uint32_t)newest;
+    const uint32_t departing = (uint32_t)oldest;
+    m0 += m1 + (4u * (entering + leaving));
+    m1 += departing - entering;
+    leaving = departing;
+    s->leaving = leaving;
     s->m0 = m0;
     s->m1 = m1;
     if (s->missing > 0u) {
         s->missing--;
         return false;
     }
-    *y = slope9_adc12_round(m0);
+    y[0] = slope9_adc12_round(m0);
     return true;
+}
+
+/* The moments stay in variables, and the ring is taken in runs that do not wrap. */
+size_t slope9_adc12_push_block(slope9_adc12_state *s, const uint16_t *x, int16_t *y, size_t n)
+{
+    size_t taken = 0u;
+    while ((taken < n) && (s->missing > 0u)) {
+        (void)slope9_adc12_push(s, x[taken], y);
+        taken++;
+    }
+    const size_t count = n - taken;
+    uint32_t leaving = s->leaving;
+    uint32_t m0 = s->m0;
+    uint32_t m1 = s->m1;
+    int16_t *out = y;
+    while (taken < n) {
+        const size_t room = (size_t)s->next + 1u;
+        const size_t run = ((n - taken) < room) ? (n - taken) : room;
+        const uint16_t *in = &x[taken];
+        uint16_t *ring = &s->x[room];
+        taken += run;
+        s->next = (uint32_t)(((run < room) ? (room - run) : 8u) - 1u);
+        for (size_t j = 0u; j < run; j++) {
+            ring--;
+            const uint16_t newest = in[j];
+            const uint16_t oldest = *ring;
+            *ring = newest;
+            const uint32_t entering = (uint32_t)newest;
+            const uint32_t departing = (uint32_t)oldest;
+            m0 += m1 + (4u * (entering + leaving));
+            m1 += departing - entering;
+            leaving = departing;
+            out[0] = slope9_adc12_round(m0);
+            out = &out[1];
+        }
+    }
+    s->leaving = leaving;
+    s->m0 = m0;
+    s->m1 = m1;
+    return count;
 }

@@ -3,16 +3,18 @@
 
 /* Savitzky-Golay filter: window 9, degree 2, deriv 1.
  *
- * Formula     y = saturate(round(sum(c[k] * x[k]) / 15)), exact, with ties away from zero
- *             c = -16, -12, -8, -4, 0, 4, 8, 12, 16
- * Input       0 to 4095
- * Sum         -163800 to 163800, held in 32 bits
+ * Input       0 to 4095. A sample outside that spoils only the windows that hold it
+ *
+ * Units       y is deriv 1, with delta 1 and scale 16
+ * Formula     y = saturate(round(sum(c[k] * x[k]) * 4 / 15)), exact, with ties away from zero
+ *             c = -4, -3, -2, -1, 0, 1, 2, 3, 4
  * Output      -10920 to 10920, never saturated, for a full window
+ *
  * Delay       4 samples: from the point estimated to the newest sample
  * RAM         at most 36 bytes a stream on a microcontroller; no heap and no globals
- * Operations  2 multiplications and 5 additions an output in blocks (moments)
- *             2 multiplications and 5 additions in a stream (moments)
- *             1 more multiplication to round
+ * Price       modelled for the target generic, with sums of 32 bits:
+ *             about 14 cycles a sample in blocks (blocked), and 34 in a stream (moments)
+ *             about 520 bytes of flash, and 150 more for the ends of slope9_adc12_apply, with sums of 32 bits
  *
  * Samples run from the earliest to the latest. Input and output arrays must not overlap.
  */
@@ -32,9 +34,9 @@ extern "C" {
 
 /* The state of one stream. Its members are private. */
 typedef struct {
+    uint32_t leaving;
     uint32_t m0;
     uint32_t m1;
-    uint32_t leaving;
     uint32_t missing;
     uint32_t next;
     uint16_t x[8];
@@ -43,10 +45,10 @@ typedef struct {
 /* The formula for x[0] to x[8]. */
 int16_t slope9_adc12_at(const uint16_t *x);
 
-/* y[j] = slope9_adc12_at(&x[j]) for every full window. Returns their count, n - 8, or 0 if n < 9. */
+/* Output j is slope9_adc12_at of &x[j], for every full window. Returns their count, n - 8, or 0 if n < 9. */
 size_t slope9_adc12_valid(const uint16_t *x, int16_t *y, size_t n);
 
-/* y[j] = slope9_adc12_at(&x[j - 4]) for every sample.
+/* Output j is slope9_adc12_at of &x[j - 4], for every sample.
  * At the ends, the polynomials of the first and last windows are evaluated.
  * Returns n; or 0, with nothing written, if n < 9. */
 size_t slope9_adc12_apply(const uint16_t *x, int16_t *y, size_t n);
@@ -54,8 +56,14 @@ size_t slope9_adc12_apply(const uint16_t *x, int16_t *y, size_t n);
 /* Starts a stream, or starts it anew. */
 void slope9_adc12_init(slope9_adc12_state *s);
 
-/* Takes one sample. From sample 9 on, sets *y to slope9_adc12_at of the last 9 and returns true. */
+/* In place of slope9_adc12_init: starts as if x had always been the input, so that the next push gives an output. */
+void slope9_adc12_prime(slope9_adc12_state *s, uint16_t x);
+
+/* Takes one sample. From sample 9 on, writes slope9_adc12_at of the last 9 to y and returns true. */
 bool slope9_adc12_push(slope9_adc12_state *s, uint16_t x, int16_t *y);
+
+/* Does n pushes. Writes their outputs to y, which needs room for n, and returns their count. */
+size_t slope9_adc12_push_block(slope9_adc12_state *s, const uint16_t *x, int16_t *y, size_t n);
 
 #ifdef __cplusplus
 }

@@ -3,183 +3,259 @@
 
 #include "smooth11_int16.h"
 
-/* On AVR a const table would be copied into RAM. */
-#if defined(__AVR__)
-#include <avr/pgmspace.h>
-#define SMOOTH11_INT16_ROM PROGMEM
-#define SMOOTH11_INT16_LOAD(to, from) ((void)memcpy_P(&(to), &(from), sizeof(to)))
+/* A word as two's complement, and a signed shift that rounds down. GCC and Clang define both as they stand. */
+#if defined(__GNUC__) && !defined(SGSYM_PORTABLE)
+#define SMOOTH11_INT16_SIGNED32(word) ((int32_t)(word))
 #else
-#define SMOOTH11_INT16_ROM
-#define SMOOTH11_INT16_LOAD(to, from) ((to) = (from))
+#define SMOOTH11_INT16_SIGNED32(word) ((((word) >> 31u) == 0u) ? (int32_t)(word) : (-(int32_t)(~(word)) - 1))
 #endif
 
 /* On Cortex-M, GCC turns a constant factor into shifts and additions that take longer than the multiplier
  * does. Hiding the value prevents that, and changes no result. */
 #if defined(__thumb__) && defined(__GNUC__) && !defined(SGSYM_PORTABLE)
-#define FACTOR(value) (__extension__({ uint32_t hidden = (value); __asm__("" : "+r"(hidden)); hidden; }))
+#define SMOOTH11_INT16_FACTOR(value) (__extension__({ uint32_t hidden = (value); __asm__("" : "+r"(hidden)); hidden; }))
+#define SMOOTH11_INT16_SIGNED_FACTOR(value) (__extension__({ int32_t hidden = (value); __asm__("" : "+r"(hidden)); hidden; }))
 #else
-#define FACTOR(value) (value)
+#define SMOOTH11_INT16_FACTOR(value) (value)
+#define SMOOTH11_INT16_SIGNED_FACTOR(value) (value)
 #endif
 
-/* A uint32_t variable as two's complement, by defined operations alone. Compilers emit nothing for it. */
-#define SIGNED(value) (((value) < 0x80000000u) ? (int32_t)(value) : (-(int32_t)(~(value)) - 1))
+/* Arm's 16-bit Thumb has none of the instructions below, whatever a compiler's feature macros say. */
+#if defined(__arm__) && (defined(__thumb2__) || !defined(__thumb__)) && defined(__GNUC__) && !defined(SGSYM_PORTABLE)
+#define SMOOTH11_INT16_ARM 1
+#else
+#define SMOOTH11_INT16_ARM 0
+#endif
 
-/* saturate(round(sum / 429)), given biased = sum + 18780118, which is 4126 to 37555681.
- * Sums are unsigned, so that no input can cause an overflow. They may wrap on the way, and are exact
- * in the end because that range fits. The bias makes the quotient, rounded down, 43776 too high. */
-static inline int16_t smooth11_int16_round(uint32_t biased)
+#if SMOOTH11_INT16_ARM && defined(__ARM_FEATURE_SAT)
+#define SMOOTH11_INT16_SATURATES 1
+#else
+#define SMOOTH11_INT16_SATURATES 0
+#endif
+
+/* The upper word of a signed product, to the nearest. */
+#if SMOOTH11_INT16_ARM && defined(__ARM_FEATURE_SIMD32)
+#define SMOOTH11_INT16_ROUNDED_HIGH(a, b) \
+    (__extension__({ uint32_t high; __asm__("smmulr %0, %1, %2" : "=r"(high) : "r"(a), "r"(b)); high; }))
+#else
+#define SMOOTH11_INT16_ROUNDED_HIGH(a, b) ((uint32_t)(((uint64_t)((int64_t)(a) * (b)) + 0x80000000u) >> 32u))
+#endif
+
+/* On AVR a const table would be copied into RAM. */
+#if defined(__AVR__)
+#include <avr/pgmspace.h>
+#define SMOOTH11_INT16_ROM PROGMEM
+#define SMOOTH11_INT16_READ8(entry) ((int_least8_t)pgm_read_byte(&(entry)))
+#define SMOOTH11_INT16_READ16(entry) ((int16_t)pgm_read_word(&(entry)))
+#else
+#define SMOOTH11_INT16_ROM
+#define SMOOTH11_INT16_READ8(entry) (entry)
+#define SMOOTH11_INT16_READ16(entry) (entry)
+#endif
+
+static const int_least8_t smooth11_int16_projection[3][11] SMOOTH11_INT16_ROM = {
+    {1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1},
+    {-5, -4, -3, -2, -1, 0, 1, 2, 3, 4, 5},
+    {15, 6, -1, -6, -9, -10, -9, -6, -1, 6, 15},
+};
+
+static const int16_t smooth11_int16_evaluation[10][3] SMOOTH11_INT16_ROM = {
+    {26, -13, 5},
+    {65, -26, 5},
+    {390, -117, -5},
+    {65, -13, -5},
+    {130, -13, -15},
+    {130, 13, -15},
+    {65, 13, -5},
+    {390, 117, -5},
+    {65, 26, 5},
+    {26, 13, 5},
+};
+
+static const int16_t smooth11_int16_norms[10] SMOOTH11_INT16_ROM = {
+    286, 715, 4290, 715, 1430, 1430, 715, 4290, 715, 286,
+};
+
+/* sum / norm to the nearest integer, ties away from zero. The sum and the result are in two's complement. */
+static uint32_t smooth11_int16_quotient32(uint32_t sum, uint32_t norm)
 {
-    const uint32_t r0 = biased;
-    /* r0 / 429, exactly: r0 <= 37555681, and 37555681 * (10011579 * 429 - 2^32) < 2^32 */
-    const uint64_t q0 = ((uint64_t)r0 * 10011579u) >> 32u;
-    const uint32_t q = (uint32_t)q0 - 43776u;
-    int32_t y = SIGNED(q);
-#if defined(__ARM_FEATURE_SAT) && defined(__GNUC__) && !defined(SGSYM_PORTABLE)
-    __asm__("ssat %0, #16, %1" : "=r"(y) : "r"(y));
-#else
-    y = (y > (int32_t)INT16_MAX) ? (int32_t)INT16_MAX : y;
-    y = (y < INT16_MIN) ? INT16_MIN : y;
-#endif
-    return (int16_t)y;
+    const bool negative = (sum >> 31u) != 0u;
+    const uint32_t size = ((negative ? (~sum + 1u) : sum) + (norm >> 1u)) / norm;
+    return negative ? (~size + 1u) : size;
 }
 
-/* y = saturate(round(sum(c[k] * x[k]) / 429)) */
+/* saturate(round(sum * 1/429)), for a sum from -18775992 to 18775563.
+ * Sums are unsigned, so that no input can cause an overflow. They may wrap on the way, and are exact
+ * in the end because that range fits 32 bits, in two's complement. */
+static inline int16_t smooth11_int16_round(const uint32_t sum)
+{
+    const uint32_t rounded = SMOOTH11_INT16_ROUNDED_HIGH(SMOOTH11_INT16_SIGNED32(sum), SMOOTH11_INT16_SIGNED_FACTOR(10011579));
+    int32_t t1 = SMOOTH11_INT16_SIGNED32(rounded);
+#if SMOOTH11_INT16_SATURATES
+    __asm__("ssat %0, #16, %1" : "=r"(t1) : "r"(t1));
+#else
+    t1 = (t1 > 32767) ? 32767 : t1;
+    t1 = (t1 < (-32767 - 1)) ? (-32767 - 1) : t1;
+#endif
+    return (int16_t)t1;
+}
+
+/* The formula in smooth11_int16.h */
 int16_t smooth11_int16_at(const int16_t *x)
 {
-    const uint32_t biased = 18780118u + (9u * ((uint32_t)x[1] + (uint32_t)x[9]))
-        + (FACTOR(44u) * ((uint32_t)x[2] + (uint32_t)x[8]))
-        + (FACTOR(69u) * ((uint32_t)x[3] + (uint32_t)x[7]))
-        + (FACTOR(84u) * ((uint32_t)x[4] + (uint32_t)x[6])) + (FACTOR(89u) * (uint32_t)x[5])
-        - (FACTOR(36u) * ((uint32_t)x[0] + (uint32_t)x[10]));
-    return smooth11_int16_round(biased);
+    const uint32_t sum = (9u * ((uint32_t)x[1] + (uint32_t)x[9]))
+        + (SMOOTH11_INT16_FACTOR(44u) * ((uint32_t)x[2] + (uint32_t)x[8]))
+        + (SMOOTH11_INT16_FACTOR(69u) * ((uint32_t)x[3] + (uint32_t)x[7]))
+        + (SMOOTH11_INT16_FACTOR(84u) * ((uint32_t)x[4] + (uint32_t)x[6]))
+        + (SMOOTH11_INT16_FACTOR(89u) * (uint32_t)x[5])
+        - (SMOOTH11_INT16_FACTOR(36u) * ((uint32_t)x[0] + (uint32_t)x[10]));
+    return smooth11_int16_round(sum);
 }
 
-/* y[j] = smooth11_int16_at(&x[j]), by running moments. m0 is the biased sum. As the window moves on, each
- * moment changes by the samples at its two ends and by the next one, which weighs the window with the
- * differences of its coefficients. The window starts out as zeros. */
+/* smooth11_int16_at of each window, by running moments. As the window moves on, each changes by the next one and by
+ * the operands at the window's two ends. The window starts out as zeros.
+ * For the window u[0] to u[10]:
+ *     leaving = u[0]
+ *     m0 = sum(w0[k] * u[k]), w0 = c
+ *     m1 = sum(w1[k] * u[k]), w1[k] = w0[k - 1] - w0[k], from k = 1
+ *     m2 = sum(w2[k] * u[k]), w2[k] = w1[k] - w1[k + 1]
+ */
 size_t smooth11_int16_valid(const int16_t *x, int16_t *y, size_t n)
 {
     const size_t count = (n < SMOOTH11_INT16_WINDOW) ? 0u : (n - 10u);
     if (count > 0u) {
-        uint32_t m0 = 18780118u;
-        uint32_t m1 = 0u;
-        uint32_t m2 = 0u;
-        uint32_t leaving = 0u;
+        uint32_t leaving;
+        uint32_t m0;
+        uint32_t m1;
+        uint32_t m2;
+        leaving = 0u;
+        m0 = 0u;
+        m1 = 0u;
+        m2 = 0u;
         for (size_t j = 0u; j < 10u; j++) {
-            const uint32_t newest = (uint32_t)x[j];
-            m0 += m1 - (FACTOR(36u) * newest);
-            m2 += 0u - (FACTOR(10u) * newest);
-            m1 += m2 + (FACTOR(55u) * newest);
+            const int16_t newest = x[j];
+            const uint32_t entering = (uint32_t)newest;
+            m0 += m1 - (SMOOTH11_INT16_FACTOR(36u) * entering);
+            m2 -= SMOOTH11_INT16_FACTOR(10u) * entering;
+            m1 += m2 + (SMOOTH11_INT16_FACTOR(55u) * entering);
         }
         for (size_t j = 0u; j < count; j++) {
-            const uint32_t newest = (uint32_t)x[j + 10u];
-            const uint32_t oldest = (uint32_t)x[j];
-            m0 += m1 + (FACTOR(36u) * (leaving - newest));
-            m2 += (FACTOR(10u) * (leaving - newest));
-            m1 += m2 + (FACTOR(55u) * (newest + oldest));
-            leaving = oldest;
-            y[j] = smooth11_int16_round(m0);
+            const int16_t newest = x[j + 10u];
+            const int16_t oldest = x[j];
+            int16_t *out = &y[j];
+            const uint32_t entering = (uint32_t)newest;
+            const uint32_t departing = (uint32_t)oldest;
+            m0 += m1 + (SMOOTH11_INT16_FACTOR(36u) * (leaving - entering));
+            m2 += SMOOTH11_INT16_FACTOR(10u) * (leaving - entering);
+            m1 += m2 + (SMOOTH11_INT16_FACTOR(55u) * (entering + departing));
+            leaving = departing;
+            out[0] = smooth11_int16_round(m0);
         }
     }
     return count;
 }
 
-/* `count` outputs of the end window x, from row `first` of the tables:
- *     y[j] = saturate(round(sum(evaluation[j][k] * moments[k]) / norms[j]))
- *     moments[k] = sum(projection[k][i] * x[i])
- * The moments may wrap. The numerators are exact, since none exceeds 165351240 in magnitude. */
-static void smooth11_int16_fit(const int16_t *x, int16_t *y, size_t first, size_t count)
+/* `count` outputs of the end window x, from row `start` of the tables:
+ *     moments[k] = sum(projection[k][i] * x[i]), its moments in orthogonal polynomials
+ *     y = sum(evaluation[row][k] * moments[k]) / norms[row], with any factor below, rounded like the others
+ * The moments may wrap. The dividend is exact, since it fits 32 bits. */
+static void smooth11_int16_fit(const int16_t *x, int16_t *y, size_t start, size_t count)
 {
-    static const int8_t projection[3][11] SMOOTH11_INT16_ROM = {
-        {1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1},
-        {-5, -4, -3, -2, -1, 0, 1, 2, 3, 4, 5},
-        {15, 6, -1, -6, -9, -10, -9, -6, -1, 6, 15},
-    };
-    static const int16_t evaluation[10][3] SMOOTH11_INT16_ROM = {
-        {26, -13, 5},
-        {65, -26, 5},
-        {390, -117, -5},
-        {65, -13, -5},
-        {130, -13, -15},
-        {130, 13, -15},
-        {65, 13, -5},
-        {390, 117, -5},
-        {65, 26, 5},
-        {26, 13, 5},
-    };
-    static const int16_t norms[10] SMOOTH11_INT16_ROM = {
-        286, 715, 4290, 715, 1430, 1430, 715, 4290, 715, 286,
-    };
     uint32_t moments[3];
     for (size_t k = 0u; k < 3u; k++) {
         moments[k] = 0u;
-        for (size_t i = 0u; i < SMOOTH11_INT16_WINDOW; i++) {
-            int8_t weight;
-            SMOOTH11_INT16_LOAD(weight, projection[k][i]);
-            moments[k] += 1u * (uint32_t)weight * (uint32_t)x[i];
+        for (size_t i = 0u; i < 11u; i++) {
+            moments[k] += (uint32_t)SMOOTH11_INT16_READ8(smooth11_int16_projection[k][i]) * (uint32_t)x[i];
         }
     }
     for (size_t j = 0u; j < count; j++) {
-        int16_t norm;
+        const size_t row = start + j;
+        int16_t *out = &y[j];
         uint32_t sum = 0u;
         for (size_t k = 0u; k < 3u; k++) {
-            int16_t weight;
-            SMOOTH11_INT16_LOAD(weight, evaluation[first + j][k]);
-            sum += 1u * (uint32_t)weight * moments[k];
+            sum += (1u * (uint32_t)SMOOTH11_INT16_READ16(smooth11_int16_evaluation[row][k])) * moments[k];
         }
-        SMOOTH11_INT16_LOAD(norm, norms[first + j]);
-        const bool negative = sum > (uint32_t)INT32_MAX;
-        const uint32_t size = ((negative ? (0u - sum) : sum) + ((uint32_t)norm / 2u)) / (uint32_t)norm;
-        if (size > (uint32_t)INT16_MAX) {
-            y[j] = (int16_t)(negative ? INT16_MIN : INT16_MAX);
-        } else {
-            y[j] = (int16_t)(negative ? -(int32_t)size : (int32_t)size);
-        }
+        const uint32_t norm = (uint32_t)SMOOTH11_INT16_READ16(smooth11_int16_norms[row]);
+        const uint32_t t2 = smooth11_int16_quotient32(sum, norm);
+        int32_t t3 = SMOOTH11_INT16_SIGNED32(t2);
+#if SMOOTH11_INT16_SATURATES
+        __asm__("ssat %0, #16, %1" : "=r"(t3) : "r"(t3));
+#else
+        t3 = (t3 > 32767) ? 32767 : t3;
+        t3 = (t3 < (-32767 - 1)) ? (-32767 - 1) : t3;
+#endif
+        out[0] = (int16_t)t3;
     }
 }
 
-/* y[j] = smooth11_int16_at(&x[j - 5]), with the ends from the first and last windows' polynomials */
+/* Output j is smooth11_int16_at of &x[j - 5], with the ends from the first and last windows' polynomials */
 size_t smooth11_int16_apply(const int16_t *x, int16_t *y, size_t n)
 {
     size_t count = 0u;
     if (n >= SMOOTH11_INT16_WINDOW) {
         smooth11_int16_fit(x, y, 0u, 5u);
-        (void)smooth11_int16_valid(x, &y[5], n);
+        (void)smooth11_int16_valid(x, &y[5u], n);
         smooth11_int16_fit(&x[n - SMOOTH11_INT16_WINDOW], &y[n - 5u], 5u, 5u);
         count = n;
     }
     return count;
 }
 
-void smooth11_int16_init(smooth11_int16_state *s)
+/* A stream runs on moments. Each is exactly a function of the last window, whatever the samples were, so it
+ * never drifts, and forgets a sample that was out of range.
+ * For the window u[0] to u[10]:
+ *     leaving = u[0]
+ *     m0 = sum(w0[k] * u[k]), w0 = c
+ *     m1 = sum(w1[k] * u[k]), w1[k] = w0[k - 1] - w0[k], from k = 1
+ *     m2 = sum(w2[k] * u[k]), w2[k] = w1[k] - w1[k + 1]
+ */
+void smooth11_int16_prime(smooth11_int16_state *s, int16_t x)
 {
-    s->m0 = 18780118u;
-    s->m1 = 0u;
-    s->m2 = 0u;
-    s->leaving = 0u;
-    s->missing = 10u;
+    const int16_t newest = x;
+    uint32_t leaving;
+    uint32_t m0;
+    uint32_t m1;
+    uint32_t m2;
+    const uint32_t steady = (uint32_t)newest;
+    leaving = steady;
+    m0 = SMOOTH11_INT16_FACTOR(429u) * steady;
+    m1 = 0u;
+    m2 = ~(SMOOTH11_INT16_FACTOR(110u) * steady) + 1u;
+    s->leaving = leaving;
+    s->m0 = m0;
+    s->m1 = m1;
+    s->m2 = m2;
+    s->missing = 0u;
     s->next = 0u;
     for (size_t k = 0u; k < 10u; k++) {
-        s->x[k] = 0;
+        s->x[k] = x;
     }
 }
 
-/* *y = smooth11_int16_at of the last 11 samples, by running moments: exact, so they never drift */
+void smooth11_int16_init(smooth11_int16_state *s)
+{
+    smooth11_int16_prime(s, 0);
+    s->missing = 10u;
+}
+
 bool smooth11_int16_push(smooth11_int16_state *s, int16_t x, int16_t *y)
 {
     const uint32_t slot = s->next;
-    const uint32_t newest = (uint32_t)x;
-    const uint32_t oldest = (uint32_t)s->x[slot];
-    const uint32_t leaving = s->leaving;
-    s->leaving = oldest;
+    const int16_t newest = x;
+    const int16_t oldest = s->x[slot];
     s->x[slot] = x;
     s->next = (((slot > 0u) ? slot : 10u) - 1u);
+    uint32_t leaving = s->leaving;
     uint32_t m0 = s->m0;
     uint32_t m1 = s->m1;
     uint32_t m2 = s->m2;
-    m0 += m1 + (FACTOR(36u) * (leaving - newest));
-    m2 += (FACTOR(10u) * (leaving - newest));
-    m1 += m2 + (FACTOR(55u) * (newest + oldest));
+    const uint32_t entering = (uint32_t)newest;
+    const uint32_t departing = (uint32_t)oldest;
+    m0 += m1 + (SMOOTH11_INT16_FACTOR(36u) * (leaving - entering));
+    m2 += SMOOTH11_INT16_FACTOR(10u) * (leaving - entering);
+    m1 += m2 + (SMOOTH11_INT16_FACTOR(55u) * (entering + departing));
+    leaving = departing;
+    s->leaving = leaving;
     s->m0 = m0;
     s->m1 = m1;
     s->m2 = m2;
@@ -187,6 +263,49 @@ bool smooth11_int16_push(smooth11_int16_state *s, int16_t x, int16_t *y)
         s->missing--;
         return false;
     }
-    *y = smooth11_int16_round(m0);
+    y[0] = smooth11_int16_round(m0);
     return true;
+}
+
+/* The moments stay in variables, and the ring is taken in runs that do not wrap. */
+size_t smooth11_int16_push_block(smooth11_int16_state *s, const int16_t *x, int16_t *y, size_t n)
+{
+    size_t taken = 0u;
+    while ((taken < n) && (s->missing > 0u)) {
+        (void)smooth11_int16_push(s, x[taken], y);
+        taken++;
+    }
+    const size_t count = n - taken;
+    uint32_t leaving = s->leaving;
+    uint32_t m0 = s->m0;
+    uint32_t m1 = s->m1;
+    uint32_t m2 = s->m2;
+    int16_t *out = y;
+    while (taken < n) {
+        const size_t room = (size_t)s->next + 1u;
+        const size_t run = ((n - taken) < room) ? (n - taken) : room;
+        const int16_t *in = &x[taken];
+        int16_t *ring = &s->x[room];
+        taken += run;
+        s->next = (uint32_t)(((run < room) ? (room - run) : 10u) - 1u);
+        for (size_t j = 0u; j < run; j++) {
+            ring--;
+            const int16_t newest = in[j];
+            const int16_t oldest = *ring;
+            *ring = newest;
+            const uint32_t entering = (uint32_t)newest;
+            const uint32_t departing = (uint32_t)oldest;
+            m0 += m1 + (SMOOTH11_INT16_FACTOR(36u) * (leaving - entering));
+            m2 += SMOOTH11_INT16_FACTOR(10u) * (leaving - entering);
+            m1 += m2 + (SMOOTH11_INT16_FACTOR(55u) * (entering + departing));
+            leaving = departing;
+            out[0] = smooth11_int16_round(m0);
+            out = &out[1];
+        }
+    }
+    s->leaving = leaving;
+    s->m0 = m0;
+    s->m1 = m1;
+    s->m2 = m2;
+    return count;
 }

@@ -3,16 +3,18 @@
 
 /* Savitzky-Golay filter: window 11, degree 2, deriv 0.
  *
+ * Input       -32768 to 32767. A sample outside that spoils only the windows that hold it
+ *
+ * Units       y is deriv 0, with delta 1 and scale 1
  * Formula     y = saturate(round(sum(c[k] * x[k]) / 429)), exact, with ties away from zero
  *             c = -36, 9, 44, 69, 84, 89, 84, 69, 44, 9, -36
- * Input       -32768 to 32767
- * Sum         -18775992 to 18775563, held in 32 bits
  * Output      -32768 to 32767, saturated from -43767 to 43766, for a full window
+ *
  * Delay       5 samples: from the point estimated to the newest sample
  * RAM         at most 44 bytes a stream on a microcontroller; no heap and no globals
- * Operations  3 multiplications and 8 additions an output in blocks (moments)
- *             3 multiplications and 8 additions in a stream (moments)
- *             1 more multiplication to round
+ * Price       modelled for the target generic, with sums of 32 bits:
+ *             about 22 cycles a sample in blocks (moments), and 44 in a stream (moments)
+ *             about 360 bytes of flash, and 200 more for the ends of smooth11_int16_apply, with sums of 32 bits
  *
  * Samples run from the earliest to the latest. Input and output arrays must not overlap.
  */
@@ -32,10 +34,10 @@ extern "C" {
 
 /* The state of one stream. Its members are private. */
 typedef struct {
+    uint32_t leaving;
     uint32_t m0;
     uint32_t m1;
     uint32_t m2;
-    uint32_t leaving;
     uint32_t missing;
     uint32_t next;
     int16_t x[10];
@@ -44,10 +46,10 @@ typedef struct {
 /* The formula for x[0] to x[10]. */
 int16_t smooth11_int16_at(const int16_t *x);
 
-/* y[j] = smooth11_int16_at(&x[j]) for every full window. Returns their count, n - 10, or 0 if n < 11. */
+/* Output j is smooth11_int16_at of &x[j], for every full window. Returns their count, n - 10, or 0 if n < 11. */
 size_t smooth11_int16_valid(const int16_t *x, int16_t *y, size_t n);
 
-/* y[j] = smooth11_int16_at(&x[j - 5]) for every sample.
+/* Output j is smooth11_int16_at of &x[j - 5], for every sample.
  * At the ends, the polynomials of the first and last windows are evaluated.
  * Returns n; or 0, with nothing written, if n < 11. */
 size_t smooth11_int16_apply(const int16_t *x, int16_t *y, size_t n);
@@ -55,8 +57,14 @@ size_t smooth11_int16_apply(const int16_t *x, int16_t *y, size_t n);
 /* Starts a stream, or starts it anew. */
 void smooth11_int16_init(smooth11_int16_state *s);
 
-/* Takes one sample. From sample 11 on, sets *y to smooth11_int16_at of the last 11 and returns true. */
+/* In place of smooth11_int16_init: starts as if x had always been the input, so that the next push gives an output. */
+void smooth11_int16_prime(smooth11_int16_state *s, int16_t x);
+
+/* Takes one sample. From sample 11 on, writes smooth11_int16_at of the last 11 to y and returns true. */
 bool smooth11_int16_push(smooth11_int16_state *s, int16_t x, int16_t *y);
+
+/* Does n pushes. Writes their outputs to y, which needs room for n, and returns their count. */
+size_t smooth11_int16_push_block(smooth11_int16_state *s, const int16_t *x, int16_t *y, size_t n);
 
 #ifdef __cplusplus
 }

@@ -7,22 +7,35 @@
 #if defined(__AVR__)
 #include <avr/pgmspace.h>
 #define SMOOTH5_FLOAT_ROM PROGMEM
-#define SMOOTH5_FLOAT_LOAD(to, from) ((void)memcpy_P(&(to), &(from), sizeof(to)))
+#define SMOOTH5_FLOAT_READ_REAL(entry) (pgm_read_float(&(entry)))
 #else
 #define SMOOTH5_FLOAT_ROM
-#define SMOOTH5_FLOAT_LOAD(to, from) ((to) = (from))
+#define SMOOTH5_FLOAT_READ_REAL(entry) (entry)
 #endif
 
-/* y = sum(c[k] * x[k]) / 35, each constant correctly rounded */
+static const float smooth5_float_projection[3][5] SMOOTH5_FLOAT_ROM = {
+    {0.2f, 0.2f, 0.2f, 0.2f, 0.2f},
+    {-0.33333334f, -0.16666667f, 0.0f, 0.16666667f, 0.33333334f},
+    {0.25f, -0.125f, -0.25f, -0.125f, 0.25f},
+};
+
+static const float smooth5_float_evaluation[4][3] SMOOTH5_FLOAT_ROM = {
+    {1.0f, -1.2f, 1.1428572f},
+    {1.0f, -0.6f, -0.5714286f},
+    {1.0f, 0.6f, -0.5714286f},
+    {1.0f, 1.2f, 1.1428572f},
+};
+
+/* The formula in smooth5_float.h, with each constant correctly rounded */
 float smooth5_float_at(const float *x)
 {
-    float y = -0.08571429f * (x[0] + x[4]);
-    y += 0.34285715f * (x[1] + x[3]);
-    y += 0.4857143f * x[2];
-    return y;
+    float sum = -0.08571429f * (x[0] + x[4]);
+    sum += 0.34285715f * (x[1] + x[3]);
+    sum += 0.4857143f * x[2];
+    return sum;
 }
 
-/* y[j] = smooth5_float_at(&x[j]), 8 outputs a pass, with each sample loaded once */
+/* smooth5_float_at of each window, 8 a pass, with each sample loaded once */
 size_t smooth5_float_valid(const float *x, float *y, size_t n)
 {
     const size_t count = (n < SMOOTH5_FLOAT_WINDOW) ? 0u : (n - 4u);
@@ -30,42 +43,45 @@ size_t smooth5_float_valid(const float *x, float *y, size_t n)
     for (size_t j = 0u; j < blocked; j += 8u) {
         const float *in = &x[j];
         float *out = &y[j];
-        const float x0 = in[0];
-        const float x4 = in[4];
-        float y0 = -0.08571429f * (x0 + x4);
-        const float x1 = in[1];
+        const float c1 = 0.08571429f;
+        const float x2 = in[0];
+        const float x3 = in[4];
+        float y0 = -c1 * (x2 + x3);
+        const float x4 = in[1];
         const float x5 = in[5];
-        float y1 = -0.08571429f * (x1 + x5);
-        const float x2 = in[2];
-        const float x6 = in[6];
-        float y2 = -0.08571429f * (x2 + x6);
-        const float x3 = in[3];
-        const float x7 = in[7];
-        float y3 = -0.08571429f * (x3 + x7);
-        const float x8 = in[8];
-        float y4 = -0.08571429f * (x4 + x8);
-        const float x9 = in[9];
-        float y5 = -0.08571429f * (x5 + x9);
-        const float x10 = in[10];
-        float y6 = -0.08571429f * (x6 + x10);
-        const float x11 = in[11];
-        float y7 = -0.08571429f * (x7 + x11);
-        y0 += 0.34285715f * (x1 + x3);
-        y1 += 0.34285715f * (x2 + x4);
-        y2 += 0.34285715f * (x3 + x5);
-        y3 += 0.34285715f * (x4 + x6);
-        y4 += 0.34285715f * (x5 + x7);
-        y5 += 0.34285715f * (x6 + x8);
-        y6 += 0.34285715f * (x7 + x9);
-        y7 += 0.34285715f * (x8 + x10);
-        y0 += 0.4857143f * x2;
-        y1 += 0.4857143f * x3;
-        y2 += 0.4857143f * x4;
-        y3 += 0.4857143f * x5;
-        y4 += 0.4857143f * x6;
-        y5 += 0.4857143f * x7;
-        y6 += 0.4857143f * x8;
-        y7 += 0.4857143f * x9;
+        float y1 = -c1 * (x4 + x5);
+        const float x6 = in[2];
+        const float x7 = in[6];
+        float y2 = -c1 * (x6 + x7);
+        const float x8 = in[3];
+        const float x9 = in[7];
+        float y3 = -c1 * (x8 + x9);
+        const float x10 = in[8];
+        float y4 = -c1 * (x3 + x10);
+        const float x11 = in[9];
+        float y5 = -c1 * (x5 + x11);
+        const float x12 = in[10];
+        float y6 = -c1 * (x7 + x12);
+        const float x13 = in[11];
+        float y7 = -c1 * (x9 + x13);
+        const float c14 = 0.34285715f;
+        y0 += c14 * (x4 + x8);
+        y1 += c14 * (x6 + x3);
+        y2 += c14 * (x8 + x5);
+        y3 += c14 * (x3 + x7);
+        y4 += c14 * (x5 + x9);
+        y5 += c14 * (x7 + x10);
+        y6 += c14 * (x9 + x11);
+        y7 += c14 * (x10 + x12);
+        const float c15 = 0.4857143f;
+        y0 += c15 * x6;
+        y1 += c15 * x8;
+        y2 += c15 * x3;
+        y3 += c15 * x5;
+        y4 += c15 * x7;
+        y5 += c15 * x9;
+        y6 += c15 * x10;
+        y7 += c15 * x11;
         out[0] = y0;
         out[1] = y1;
         out[2] = y2;
@@ -81,61 +97,57 @@ size_t smooth5_float_valid(const float *x, float *y, size_t n)
     return count;
 }
 
-/* `count` outputs of the end window x, from row `first` of the tables:
- *     y[j] = sum(evaluation[j][k] * moments[k]),   moments[k] = sum(projection[k][i] * x[i]) */
-static void smooth5_float_fit(const float *x, float *y, size_t first, size_t count)
+/* `count` outputs of the end window x, from row `start` of the tables:
+ *     moments[k] = sum(projection[k][i] * x[i]), its moments in orthogonal polynomials
+ *     y = sum(evaluation[row][k] * moments[k]) */
+static void smooth5_float_fit(const float *x, float *y, size_t start, size_t count)
 {
-    static const float projection[3][5] SMOOTH5_FLOAT_ROM = {
-        {0.2f, 0.2f, 0.2f, 0.2f, 0.2f},
-        {-0.33333334f, -0.16666667f, 0.0f, 0.16666667f, 0.33333334f},
-        {0.25f, -0.125f, -0.25f, -0.125f, 0.25f},
-    };
-    static const float evaluation[4][3] SMOOTH5_FLOAT_ROM = {
-        {1.0f, -1.2f, 1.1428572f},
-        {1.0f, -0.6f, -0.5714286f},
-        {1.0f, 0.6f, -0.5714286f},
-        {1.0f, 1.2f, 1.1428572f},
-    };
     float moments[3];
-    float weight;
     for (size_t k = 0u; k < 3u; k++) {
         moments[k] = 0.0f;
-        for (size_t i = 0u; i < SMOOTH5_FLOAT_WINDOW; i++) {
-            SMOOTH5_FLOAT_LOAD(weight, projection[k][i]);
-            moments[k] += weight * x[i];
+        for (size_t i = 0u; i < 5u; i++) {
+            moments[k] += SMOOTH5_FLOAT_READ_REAL(smooth5_float_projection[k][i]) * x[i];
         }
     }
     for (size_t j = 0u; j < count; j++) {
-        y[j] = 0.0f;
+        const size_t row = start + j;
+        float *out = &y[j];
+        float sum = 0.0f;
         for (size_t k = 0u; k < 3u; k++) {
-            SMOOTH5_FLOAT_LOAD(weight, evaluation[first + j][k]);
-            y[j] += weight * moments[k];
+            sum += SMOOTH5_FLOAT_READ_REAL(smooth5_float_evaluation[row][k]) * moments[k];
         }
+        out[0] = sum;
     }
 }
 
-/* y[j] = smooth5_float_at(&x[j - 2]), with the ends from the first and last windows' polynomials */
+/* Output j is smooth5_float_at of &x[j - 2], with the ends from the first and last windows' polynomials */
 size_t smooth5_float_apply(const float *x, float *y, size_t n)
 {
     size_t count = 0u;
     if (n >= SMOOTH5_FLOAT_WINDOW) {
         smooth5_float_fit(x, y, 0u, 2u);
-        (void)smooth5_float_valid(x, &y[2], n);
+        (void)smooth5_float_valid(x, &y[2u], n);
         smooth5_float_fit(&x[n - SMOOTH5_FLOAT_WINDOW], &y[n - 2u], 2u, 2u);
         count = n;
     }
     return count;
 }
 
-void smooth5_float_init(smooth5_float_state *s)
+void smooth5_float_prime(smooth5_float_state *s, float x)
 {
-    s->missing = 4u;
+    s->missing = 0u;
     for (size_t k = 0u; k < 5u; k++) {
-        s->x[k] = 0.0f;
+        s->x[k] = x;
     }
 }
 
-/* *y = smooth5_float_at of the last 5 samples, which move down by one on each call */
+void smooth5_float_init(smooth5_float_state *s)
+{
+    smooth5_float_prime(s, 0.0f);
+    s->missing = 4u;
+}
+
+/* smooth5_float_at of the last 5 samples, which move down by one on each call */
 bool smooth5_float_push(smooth5_float_state *s, float x, float *y)
 {
     s->x[0] = s->x[1];
@@ -149,4 +161,34 @@ bool smooth5_float_push(smooth5_float_state *s, float x, float *y)
     }
     *y = smooth5_float_at(s->x);
     return true;
+}
+
+/* The first windows reach back into the history, and are joined to it. The rest are read where they lie. */
+size_t smooth5_float_push_block(smooth5_float_state *s, const float *x, float *y, size_t n)
+{
+    size_t taken = 0u;
+    while ((taken < n) && (s->missing > 0u)) {
+        (void)smooth5_float_push(s, x[taken], y);
+        taken++;
+    }
+    const size_t count = n - taken;
+    if (count > 0u) {
+        const float *in = &x[taken];
+        const size_t joins = (count < 4u) ? count : 4u;
+        const float *history = &s->x[1];
+        float joined[8];
+        for (size_t k = 0u; k < 4u; k++) {
+            joined[k] = history[k];
+        }
+        for (size_t k = 0u; k < joins; k++) {
+            joined[4u + k] = in[k];
+        }
+        (void)smooth5_float_valid(joined, y, 4u + joins);
+        (void)smooth5_float_valid(in, &y[joins], count);
+        history = (count > joins) ? &in[count - joins] : &joined[count];
+        for (size_t k = 0u; k < 4u; k++) {
+            s->x[1u + k] = history[k];
+        }
+    }
+    return count;
 }

@@ -3,11 +3,16 @@
 
 /* Savitzky-Golay filter: window 5, degree 2, deriv 0.
  *
+ *
+ * Units       y is deriv 0, with delta 1 and scale 1
  * Formula     y = sum(c[k] * x[k]) / 35
  *             c = -3, 12, 17, 12, -3
+ *
  * Delay       2 samples: from the point estimated to the newest sample
  * RAM         at most 24 bytes a stream on a microcontroller; no heap and no globals
- * Operations  3 multiplications and 4 additions an output (blocked)
+ * Price       modelled for the target generic:
+ *             about 9 cycles a sample in blocks (blocked), and 36 in a stream (straight)
+ *             about 360 bytes of flash, and 160 more for the ends of smooth5_float_apply
  *
  * Samples run from the earliest to the latest. Input and output arrays must not overlap.
  */
@@ -39,10 +44,10 @@ typedef struct {
 /* The formula for x[0] to x[4]. */
 float smooth5_float_at(const float *x);
 
-/* y[j] = smooth5_float_at(&x[j]) for every full window. Returns their count, n - 4, or 0 if n < 5. */
+/* Output j is smooth5_float_at of &x[j], for every full window. Returns their count, n - 4, or 0 if n < 5. */
 size_t smooth5_float_valid(const float *x, float *y, size_t n);
 
-/* y[j] = smooth5_float_at(&x[j - 2]) for every sample.
+/* Output j is smooth5_float_at of &x[j - 2], for every sample.
  * At the ends, the polynomials of the first and last windows are evaluated.
  * Returns n; or 0, with nothing written, if n < 5. */
 size_t smooth5_float_apply(const float *x, float *y, size_t n);
@@ -50,8 +55,14 @@ size_t smooth5_float_apply(const float *x, float *y, size_t n);
 /* Starts a stream, or starts it anew. */
 void smooth5_float_init(smooth5_float_state *s);
 
-/* Takes one sample. From sample 5 on, sets *y to smooth5_float_at of the last 5 and returns true. */
+/* In place of smooth5_float_init: starts as if x had always been the input, so that the next push gives an output. */
+void smooth5_float_prime(smooth5_float_state *s, float x);
+
+/* Takes one sample. From sample 5 on, writes smooth5_float_at of the last 5 to y and returns true. */
 bool smooth5_float_push(smooth5_float_state *s, float x, float *y);
+
+/* Does n pushes. Writes their outputs to y, which needs room for n, and returns their count. */
+size_t smooth5_float_push_block(smooth5_float_state *s, const float *x, float *y, size_t n);
 
 #ifdef __cplusplus
 }
