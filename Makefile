@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# These tests run every engine by themselves.
+EVERY_ENGINE := $(addprefix --ignore tests/runtime/,engines test_accuracy.py test_local_fits.py)
 
 .PHONY: all test lint bench
 
@@ -11,6 +13,7 @@ all: .venv/base
 
 test: .venv/test
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4
+	SGSYM_ENGINE=numpy $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 tests/runtime $(EVERY_ENGINE)
 
 lint: .venv/test .venv/lint
 	$(BIN)/ruff check .
@@ -21,7 +24,8 @@ lint: .venv/test .venv/lint
 bench: .venv/bench
 	for name in exact runtime reading embedded; do $(BIN)/python -m benchmarks.$$name || exit; done
 
-.venv/base: pyproject.toml
+# Installing builds the native engine, if there is a compiler. Its interface changes whenever its source does.
+.venv/base: pyproject.toml setup.py generated/native_interface.py
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --editable .
 	@touch $@

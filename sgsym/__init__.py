@@ -16,6 +16,7 @@ if not _os.path.isdir(_os.path.join(__path__[0], "templates")):
     __path__.append(_checkout)
 
 _HOMES = {
+    "FillWarning": "core.errors",
     "InputError": "core.errors",
     "MissingExtraError": "core.errors",
     "ParameterError": "core.errors",
@@ -34,21 +35,23 @@ _HOMES = {
     "emit_python": "emit.python",
     "verify_table": "verify.stored.scan",
     "assert_filter": "verify.running.assertion",
+    "verify_formula": "verify.formula.proof",
     "exact_vectors": "verify.running.vectors",
     "savgol_coeffs": "runtime.savgol",
     "savgol_filter": "runtime.savgol",
     "savgol_filter_nd": "runtime.nd",
     "SavgolStream": "runtime.stream",
+    "engine": "runtime.engines.choice",
     "analyze": "analysis.report",
-    "output_covariance": "analysis.noise",
+    "output_covariance": "analysis.covariance",
     "frequency_response": "analysis.response",
     "design": "analysis.design",
+    "choose_filter": "analysis.choice",
     "cross_validate": "analysis.validation",
-    "standard_errors": "analysis.influence",
+    "standard_errors": "analysis.errors",
     "read_series": "files.series",
     "Series": "files.series",
     "find_peaks": "analysis.peaks",
-    "FillWarning": "core.errors",
 }
 
 __all__ = sorted(_HOMES)

@@ -1,7 +1,8 @@
 # What type checkers see of the names that __init__.py imports lazily.
+from sgsym.analysis.choice import choose_filter as choose_filter
+from sgsym.analysis.covariance import output_covariance as output_covariance
 from sgsym.analysis.design import design as design
-from sgsym.analysis.influence import standard_errors as standard_errors
-from sgsym.analysis.noise import output_covariance as output_covariance
+from sgsym.analysis.errors import standard_errors as standard_errors
 from sgsym.analysis.peaks import find_peaks as find_peaks
 from sgsym.analysis.report import analyze as analyze
 from sgsym.analysis.response import frequency_response as frequency_response
@@ -25,10 +26,12 @@ from sgsym.exact.normal_equations import fit_matrix as fit_matrix
 from sgsym.exact.places import coefficients_at as coefficients_at
 from sgsym.files.series import Series as Series
 from sgsym.files.series import read_series as read_series
+from sgsym.runtime.engines.choice import engine as engine
 from sgsym.runtime.nd import savgol_filter_nd as savgol_filter_nd
 from sgsym.runtime.savgol import savgol_coeffs as savgol_coeffs
 from sgsym.runtime.savgol import savgol_filter as savgol_filter
 from sgsym.runtime.stream import SavgolStream as SavgolStream
+from sgsym.verify.formula.proof import verify_formula as verify_formula
 from sgsym.verify.running.assertion import assert_filter as assert_filter
 from sgsym.verify.running.vectors import exact_vectors as exact_vectors
 from sgsym.verify.stored.scan import verify_table as verify_table

@@ -28,9 +28,11 @@ COMMANDS = {
     "verify python": "run a Python function and check its results",
     "verify c": "compile and run a C file and check its results",
     "verify command": "run a program and check its results",
+    "verify formula": "prove or refute a closed form for all windows",
     "vectors": "export exact test vectors",
     "analyze": "show what a filter does to noise, frequencies and bands",
     "design": "find the window and degree that meet a demand",
+    "inspect": "show how a data file is understood",
     "filter": "smooth or differentiate a data file",
     "peaks": "find peaks, end-points and band heights in a data file",
 }

@@ -31,6 +31,7 @@ REPORTS = [
     "analyze --window 1 --degree 0 --covariance {scratch}/matrix.csv",
     "design --noise-gain 0.5",
     "design {examples}/peak.csv",
+    "inspect {examples}/titration.csv",
     f"filter {{examples}}/peak.csv {FIT}",
     f"peaks {{examples}}/baseline.csv {FIT} --kind heights",
     "peaks {scratch}/dates.csv --window 3 --degree 1 --noise 0.01",
