@@ -27,7 +27,7 @@ from sgsym.files.order import (
 )
 from sgsym.files.spacing import even_step, mean_step
 from sgsym.files.units import names_an_axis
-from sgsym.files.values import Floats, bare, checked_numbers, is_gap, loose_number, plain_text
+from sgsym.files.values import Floats, bare, checked_numbers, gaps_among, is_gap, loose_number, plain_text
 
 _LONGEST_PREAMBLE = 10
 _HARMLESS = 1e-9  # of a step: a float that is no coarser loses nothing that a fit would show
@@ -60,12 +60,18 @@ class _Scale(NamedTuple):
 
 def _plain(cells: Cells, mark: str) -> Cells:
     """Without padding or grouping. Most blocks have neither, and are not taken apart."""
-    plain, fancy = Cells(), re.compile(rf"[^-+\deE\n{mark}]")
+    plain = Cells()
     for text in cells.packed:
-        if fancy.search(text):
+        if _is_padded(text):
+            text = "\n".join(map(bare, text.split("\n")))
+        if text.encode(errors="replace").translate(None, f"-+0123456789eE\n{mark}".encode()):
             text = "\n".join((plain_text(cell, mark) or "").replace(".", mark) for cell in text.split("\n"))
         plain.append_packed(text)
     return plain
+
+
+def _is_padded(text: str) -> bool:
+    return text != bare(text) or any(edge in text for pad in " \t'" for edge in (f"\n{pad}", f"{pad}\n"))
 
 
 def _compact_dates(cells: Cells, mark: str) -> tuple[Cells, str] | None:
@@ -81,7 +87,7 @@ def _compact_dates(cells: Cells, mark: str) -> tuple[Cells, str] | None:
 def _read_scale(frame: Frame, column: Column, mark: str, choices: Choices) -> _Scale:
     cells, layout = column.cells, choices.date_format
     if layout != "none" and (layout or column.kind == DATE):
-        cells = cells.changed(bare)
+        cells = cells.changed(bare) if any(map(_is_padded, cells.packed)) else cells
         times = read_dates(frame.name, cells, column.lines, layout, choices.time_unit)
     elif layout is None and (compact := _compact_dates(cells, mark)):
         times = read_dates(frame.name, compact[0], column.lines, compact[1], choices.time_unit)
@@ -219,9 +225,7 @@ def _filled_rows(frame: Frame, column: Column, y: list[Column]) -> Mask:
     """A pair of columns may end before the table does."""
     filled = np.ones(len(column.cells), bool)
     if is_gap(column.cells[-1]):
-        last = max(
-            (n for one in (column, *y) for n, cell in enumerate(one.cells) if not is_gap(cell)), default=0
-        )
+        last = max(np.flatnonzero(~gaps_among(one.cells)).max(initial=0) for one in (column, *y))
         filled[last + 1 :] = False
         frame.notes.append(f"{shown(column.label)} and its values end at line {column.lines[last]}")
     return filled

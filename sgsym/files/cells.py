@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 _SAMPLE = 400
+_SAMPLED_BLOCKS = 6
 _Item = TypeVar("_Item")
 
 
@@ -35,7 +36,8 @@ class Cells(Sequence[str]):
 
     def append(self, block: Sequence[str]) -> None:
         if block:
-            self.append_packed("\n".join(block))
+            self.packed.append("\n".join(block))
+            self._starts.append(self._starts[-1] + len(block))
 
     def append_packed(self, text: str) -> None:
         self.packed.append(text)
@@ -46,7 +48,11 @@ class Cells(Sequence[str]):
 
     @cached_property
     def sample(self) -> Sequence[str]:
-        return sampled(self)
+        """Like `sampled`, but from a few blocks only, the first and the last among them."""
+        if len(self.packed) <= _SAMPLED_BLOCKS:
+            return sampled(self)
+        chosen = np.linspace(0, len(self.packed) - 1, _SAMPLED_BLOCKS).astype(int)
+        return sampled("\n".join(self.packed[n] for n in chosen).split("\n"))
 
     def blocks(self) -> Iterator[list[str]]:
         return (text.split("\n") for text in self.packed)

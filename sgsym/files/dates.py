@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from sgsym.core.errors import InputError, shown
 from sgsym.files.cells import Cells, sampled
 from sgsym.files.choices import TIME_UNITS
-from sgsym.files.values import Floats, Lines, bare, is_gap
+from sgsym.files.values import Floats, Lines, bare, gaps_among, is_gap
 from sgsym.io.progress import progress
 
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
@@ -48,6 +48,10 @@ _FORMATS = [
 ]
 _ELAPSED = re.compile(r"(?:(\d{1,6}):(?=.*:)|(?=.*[.,]))(\d\d?):([0-5]\d)(?:[.,](\d{1,6}))?", re.ASCII)
 _BEYOND_MICROSECONDS = re.compile(r"(?<=:\d\d[.,]\d{6})\d+", re.ASCII)
+_FIELDS = {"Y": r"(?P<Y>\d{4})", "f": r"(?P<f>\d{1,6})"} | {name: rf"(?P<{name}>\d\d)" for name in "mdHMS"}
+_ISO_FIELDS = r"{Y}-{m}-{d}(?:[T ]{H}:{M}(?::{S}(?:\.{f})?)?Z?)?".format_map(_FIELDS)
+_ISO_TEMPLATE = b"0000-00-00T00:00:00.000000"
+_ISO_PLACES = {"Y": 0, "m": 5, "d": 8, "H": 11, "M": 14, "S": 17, "f": 20}
 _EPOCH, _TICK, _NO_DAY = datetime(1970, 1, 1), timedelta(microseconds=1), datetime(1900, 1, 1)
 _DAY = 86400 * 10**6
 
@@ -148,20 +152,56 @@ def compact_layout(cells: Sequence[str]) -> str | None:
     )
 
 
+def _read_aligned(text: str, layout: str) -> Ticks | None:
+    """Dates of digits that all stand in the same places, moved into ISO form for NumPy. None for any others."""
+    first = text.partition("\n")[0]
+    fields = (
+        _ISO_FIELDS
+        if layout == "iso"
+        else re.sub(r"%.", lambda one: _FIELDS.get(one[0][1], "(?!)"), re.escape(layout))
+    )
+    try:
+        match = re.fullmatch(fields, first, re.ASCII)
+        letters = np.frombuffer(f"{text}\n".encode("ascii"), np.uint8).reshape(-1, len(first) + 1)
+    except (re.error, ValueError):
+        return None
+    is_digit = letters - ord("0") < 10
+    if (
+        not match
+        or not {*"Ymd"} <= {*match.groupdict()}
+        or not np.where(is_digit[0], is_digit, letters == letters[0]).all()
+    ):
+        return None
+    iso = np.tile(np.frombuffer(_ISO_TEMPLATE, np.uint8), (len(letters), 1))
+    for name in filter(match.group, match.groupdict()):
+        place = _ISO_PLACES[name]
+        iso[:, place : place + len(match[name])] = letters[:, slice(*match.span(name))]
+    try:
+        return iso.view(f"S{len(_ISO_TEMPLATE)}").ravel().astype("M8[us]").astype(np.int64)
+    except ValueError:
+        return None
+
+
 def _read_all(cells: Cells, layout: str) -> Ticks:
+    """As many as can be read from the start."""
     parts = []
     with progress("reading dates", len(cells)) as advance:
-        for text in cells.packed:
-            block = _BEYOND_MICROSECONDS.sub("", text).split("\n")
-            parts.append(_read(block, layout))
-            advance(len(block))
-            if len(parts[-1]) < len(block):
+        for packed in cells.packed:
+            text = _BEYOND_MICROSECONDS.sub("", packed) if _has_fractions(packed) else packed
+            ticks = _read_aligned(text, layout)
+            parts.append(_read(text.split("\n"), layout) if ticks is None else ticks)
+            advance(len(parts[-1]))
+            if len(parts[-1]) <= text.count("\n"):
                 break
     return np.concatenate(parts)
 
 
+def _has_fractions(text: str) -> bool:
+    return "." in text or "," in text
+
+
 def _finer(cells: Cells) -> Floats | None:
-    if not any(map(_BEYOND_MICROSECONDS.search, cells.packed)):
+    if not any(map(_BEYOND_MICROSECONDS.search, filter(_has_fractions, cells.packed))):
         return None
     matches = map(_BEYOND_MICROSECONDS.search, cells)
     finer = np.fromiter(
@@ -202,7 +242,7 @@ def rough_times(cells: Cells) -> Floats:
 
 def read_dates(name: str, cells: Cells, lines: Lines, layout: str | None, unit: str | None) -> Times:
     """`layout` is a strptime format; without one, just one must fit, or all must give the same steps."""
-    present = ~np.fromiter(map(is_gap, cells), bool, len(cells))
+    present = ~gaps_among(cells)
     cells, lines = (cells.where(present), lines[present]) if present.any() else (cells, lines)
     readings = {one: _read_all(cells, one) for one in _layouts(cells.sample, layout)}
     complete = {one: ticks for one, ticks in readings.items() if len(ticks) == len(cells)}

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from sgsym.files.dates import looks_like_a_date
 from sgsym.files.sheets import Sheet
 from sgsym.files.units import split_unit
-from sgsym.files.values import bare, is_gap, is_number
+from sgsym.files.values import SAME_DIGITS, bare, is_gap, is_number
 from sgsym.io.progress import progress
 
 NUMBER, DATE, WITH_UNIT, TEXT, GAP, EMPTY = "ndut-_"
@@ -21,8 +21,6 @@ BLANK, COMMENT = "", "#"  # patterns of whole lines
 COMMENT_MARKS = ("#", "%", "//", "!")
 RULE = re.compile(r"[-=_*~+ :,;|\t]*[-=_*~]{3}[-=_*~+ :,;|\t]*")
 _SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]")
-# A cell's kind does not hang on which digits it has. With all of them alike, few lines are new.
-_SAME_DIGITS = str.maketrans("023456789", "1" * 9)
 
 Indices = NDArray[np.int32]
 
@@ -94,7 +92,7 @@ def _is_comment(first: str) -> bool:
 
 def classed(sheet: Sheet, skip: int, missing: Collection[str]) -> Classed:
     """Lines that are skipped count as blank."""
-    gaps = {word.translate(_SAME_DIGITS) for word in missing}
+    gaps = {word.translate(SAME_DIGITS) for word in missing}
 
     def pattern(line: str) -> str:
         cells = sheet.split(line)
@@ -110,7 +108,7 @@ def classed(sheet: Sheet, skip: int, missing: Collection[str]) -> Classed:
     with progress(f"scanning {sheet.name}", len(codes)) as advance:
         for text in sheet.lines.packed:
             kinds = _Memo(lambda cell: cell_kind(cell, gaps))
-            shapes = text.translate(_SAME_DIGITS).split("\n")
+            shapes = text.translate(SAME_DIGITS).split("\n")
             known = {
                 shape: numbers.setdefault(pattern(shape), len(numbers)) for shape in dict.fromkeys(shapes)
             }

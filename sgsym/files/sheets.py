@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice, zip_longest
 
@@ -15,12 +16,14 @@ from sgsym.io.decoding import decoded_pieces, likely_encodings
 
 _BLOCK_BYTES = 2**19
 _BLOCK_ROWS = 2**12
+_JUDGED_LINES = 400
 _JUDGED_LENGTH = 1000  # characters of a line
 _MOST_VOTES = 30  # for a line, so that one long list in a preamble cannot outvote a short table
 _LINES_IN_A_CELL = 4  # beyond that, a quotation mark is taken to be a stray one
 _BETWEEN_CELLS = "\x1f"  # for a grid, whose cells may hold any ordinary delimiter
 _STARTS_A_NUMBER = re.compile(r"(?:^|[\s,;|\"'])[-+]?[.,]?\d")
 _PADDING = re.compile(r"(?<![^\n,;\t ])\0+|\0+(?![^\n,;\t ])")
+_ALL_BUT_QUOTES = bytes(set(range(256)) - set(b'"\n'))
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19]")
 WORD = re.compile(r'"([^"]*)"|(\d[-/.\d]{5,9} \d\d?:[^ \t]+(?: [AP]M)?|[^ \t]+)')
 
@@ -49,13 +52,22 @@ class Sheet:
             return line.split(self._separator)
         if self.delimiter == " ":
             return [quoted or word for quoted, word in WORD.findall(line)]
-        padded, unpaired = self.delimiter != "\t", line.count('"') % 2 == 1
         try:
-            return next(
-                csv.reader([line], delimiter=self.delimiter or ",", skipinitialspace=padded, strict=unpaired)
-            )
+            return next(self._unquoted([line], strict=line.count('"') % 2 == 1))
         except csv.Error:
             return line.split(self._separator)
+
+    def _unquoted(self, lines: Iterable[str], strict: bool) -> Iterator[list[str]]:
+        padded = self.delimiter != "\t"
+        return csv.reader(lines, delimiter=self.delimiter or ",", skipinitialspace=padded, strict=strict)
+
+    def _split_all(self, lines: Sequence[str], text: str) -> Iterable[list[str]]:
+        """One reader for all is quicker, but a stray quotation mark would run on into the next line."""
+        if self.delimiter not in (" ", None) and '"' in text:
+            with suppress(csv.Error):
+                if len(rows := list(self._unquoted(lines, strict=True))) == len(lines):
+                    return rows
+        return map(self.split, lines)
 
     def row(self, index: int) -> list[str]:
         return self.split(self.lines[index])
@@ -71,7 +83,7 @@ class Sheet:
             count = len(cells) // len(lines)
             columns: list[Sequence[str]] = [cells[n::count] for n in range(min(count, width))]
         else:
-            columns = list(islice(zip_longest(*map(self.split, lines), fillvalue=""), width))
+            columns = list(islice(zip_longest(*self._split_all(lines, text), fillvalue=""), width))
         return columns + [[""] * len(lines)] * (width - len(columns))
 
 
@@ -124,6 +136,9 @@ def _whole_lines(pieces: Iterable[str]) -> Iterator[str]:
 
 def _with_quoted_cells_joined(text: str) -> str:
     """A quoted cell may span lines. It moves to its first, and empty lines keep the file's numbering."""
+    marks = text.encode(errors="replace").translate(None, _ALL_BUT_QUOTES)
+    if b'"' not in marks.replace(b'""', b""):
+        return text
     lines = text.split("\n")
     unpaired = [n for n, line in enumerate(lines) if line.count('"') % 2]
     while len(unpaired) > 1:
@@ -165,7 +180,7 @@ def text_sheet(name: str, data: bytes, choices: Choices) -> Sheet:
     lines, encoding = _decoded(name, data, choices.encoding)
     declared = re.fullmatch(r'"?sep=([^"])"?', lines[0])
     delimiter = DELIMITERS.get(choices.delimiter or "") or (declared and declared[1])
-    sample = lines.sample if not choices.skip else lines[choices.skip :: len(lines) // len(lines.sample)]
+    sample = lines[choices.skip :: max(len(lines) - choices.skip, 0) // _JUDGED_LINES + 1]
     return Sheet(name, lines, delimiter or _guess_delimiter(sample, choices.mark == ","), encoding)
 
 

@@ -36,11 +36,15 @@ GAPS = frozenset(
     | {"nan", "-nan", "-nan(ind)", "1.#qnan", "-1.#ind", "null", "nil", "none", "missing", "\\n"}
 )
 # float() reads plain numbers quickly, but also "1_0", "inf" and other scripts' digits.
-_PLAIN = b"+-.0123456789eE\n \t"
 _NOT_PLAIN = re.compile(r"[^-+.\deE\n \t]", re.ASCII)
 _INFINITY = re.compile(r"[-+]?(?:inf(?:inity)?|∞|1[.,]#inf0*)", re.IGNORECASE)
 _MARK = re.compile("[.,]")
+# A cell's kind does not hang on which digits it has. With all of them alike, few cells are new.
+SAME_DIGITS = str.maketrans("023456789", "1" * 9)
 _ONE_FOR_ANY_BUT_ZERO = str.maketrans("23456789", "1" * 8)
+_EXACT_DIGITS = 15
+_POWERS_OF_TEN = np.array([float(10**n) for n in range(_EXACT_DIGITS + 1)])
+_SHORT_BLOCK = 3000  # characters, below which NumPy's overhead outweighs its gain
 _LONGEST_FLAG = 60
 _MARK_NAMES = {".": "point", ",": "comma"}
 
@@ -57,6 +61,17 @@ def is_gap(cell: str, missing: Collection[str] = ()) -> bool:
 
 def _is_infinite(cell: str) -> bool:
     return bool(_INFINITY.fullmatch(bare(cell))) or abs(loose_number(cell)) == np.inf
+
+
+def gaps_among(cells: Cells) -> NDArray[np.bool_]:
+    found = []
+    for text in cells.packed:
+        shapes = text.translate(SAME_DIGITS).split("\n")
+        gaps = set(filter(is_gap, set(shapes)))
+        found.append(
+            np.fromiter(map(gaps.__contains__, shapes), bool) if gaps else np.zeros(len(shapes), bool)
+        )
+    return np.concatenate(found)
 
 
 def is_number(cell: str) -> bool:
@@ -116,9 +131,35 @@ def _plain_float(text: str) -> float:
         return np.nan
 
 
+def _short_decimals(text: bytes) -> Floats | None:
+    """Cells of up to 15 digits without an exponent, read as whole numbers, which is four times as quick.
+
+    Such a number and a power of ten are both exact as floats, so their quotient is rounded once, as by float().
+    """
+    letters = np.frombuffer(text + b"\n", np.uint8)
+    ends = np.flatnonzero(letters == ord("\n"))
+    starts = np.concatenate([[0], ends[:-1] + 1])
+    points, signed = np.flatnonzero(letters == ord(".")), letters[starts] == ord("-")
+    owners = np.arange(len(ends)) if len(points) == len(ends) else np.searchsorted(ends, points)
+    digits = ends - starts - signed
+    digits[owners] -= 1
+    one_point_each = (
+        (starts[owners] <= points).all() and (points < ends[owners]).all() and np.diff(owners).all()
+    )
+    well_formed = one_point_each and np.count_nonzero(letters == ord("-")) == np.count_nonzero(signed)
+    if not well_formed or digits.min() < 1 or digits.max() > _EXACT_DIGITS:
+        return None
+    values = np.fromstring(text.translate(None, b".-"), np.int64, sep="\n").astype(np.float64)
+    values[owners] /= _POWERS_OF_TEN[ends[owners] - points - 1]
+    return np.negative(values, out=values, where=signed)
+
+
 def _block_numbers(text: str, mark: str) -> Floats:
     quick = text if mark == "." else text.replace(".", "?").replace(",", ".")
-    if not quick.isascii() or quick.encode().translate(None, _PLAIN):
+    others = (encoded := quick.encode(errors="replace")).translate(None, b"-.0123456789\n")
+    if not others and len(text) > _SHORT_BLOCK and (decimals := _short_decimals(encoded)) is not None:
+        return decimals
+    if others.translate(None, b"+eE \t"):
         quick = _NOT_PLAIN.sub("?", quick)
     texts = quick.split("\n")
     try:

@@ -10,6 +10,8 @@ from numpy.testing import assert_array_equal
 
 from sgsym import InputError, read_series
 from sgsym.files import formats, sheets
+from sgsym.files.cells import Cells
+from sgsym.files.values import to_numbers
 from sgsym.io import progress
 
 
@@ -41,6 +43,20 @@ def test_where_blocks_end_changes_nothing(encoding, tmp_path, monkeypatch):
         monkeypatch.setattr(sheets, "_BLOCK_BYTES", size)
         series = read_series(tmp_path / "a.csv")
         assert_array_equal([series.x, *series.y], [np.arange(80), np.arange(80) % 7 + 0.5])
+
+
+@pytest.mark.parametrize("odd", ["7", "-0.0", ".5", "-5.", "0.1234567890123456", "1e3", " 2", "+3"])
+def test_long_columns_are_rounded_as_by_float(odd):
+    generator = np.random.default_rng(0)
+    values = generator.normal(size=600) * 10.0 ** generator.integers(-3, 6, 600)
+    cells = [odd, *(f"{value:.{n % 9}f}" for n, value in enumerate(values))]
+    assert to_numbers(Cells([cells]), ".").tobytes() == np.array(list(map(float, cells))).tobytes()
+
+
+@pytest.mark.parametrize("odd", [["1.2.3", "4"], ["1-2"], ["-"], ["."], [""], ["--1"], ["1_0"], ["1 2"]])
+def test_long_columns_hide_nothing_that_is_no_number(odd):
+    values = to_numbers(Cells([["-1.25"] * 900 + odd + ["2.5"]]), ".")
+    assert (np.flatnonzero(np.isnan(values)).tolist(), values[-1]) == ([900], 2.5)
 
 
 def test_the_limit_holds_for_files_and_pipes(tmp_path, monkeypatch):
