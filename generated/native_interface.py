@@ -2,7 +2,7 @@
 # Do not edit; run that command again. This file belongs to whoever generated it.
 """What the native engine's C and its caller must agree on. A build with another DIGEST is stale."""
 
-DIGEST = "0a492929d69af7ea9138c11d0511ae99"
+DIGEST = "de7b28494d0540ef5ee26ca13e016b98"
 UNITS = ("avx512", "avx2", "baseline")
 TYPES = (
     "float64",

@@ -16,7 +16,6 @@ typedef struct {
     const double *values, *weights, *highs, *lows;
     Index spacing, count;
     const double *taper; /* a further weight for each row, or NULL */
-    bool binary;         /* every weight is 0 or 1 */
     Places own;
 } Windows;
 
@@ -43,28 +42,28 @@ INLINE Vector weights_at(const Windows *windows, Index i)
 
 INLINE Vector distance(Places to, Places from) { return (to.high - from.high) + (to.low - from.low); }
 
-INLINE Vector width_of(const Windows *windows)
-{
-    Vector width = distance(places_at(windows, windows->count - 1), places_at(windows, 0));
-    return either(width == 0, splat(1), width);
-}
+INLINE Vector unless_zero(Vector width) { return either(width == 0, splat(1), width); }
+
+/* Whether every weight is 0 or 1. */
+INLINE bool is_binary(const Local *local) { return !local->weights.data && !local->taper && !local->taper_inner; }
 
 enum { QUICK_TERMS = 5 }; /* the powers of a higher degree are ill conditioned even on an even grid */
 
-/* The normal equations in powers of z, which runs from -1 to 1. Returns the lanes in which they are not to be trusted.
+/* The normal equations in powers of z, which runs from -1 to 1, for places without lows. Returns the lanes in which
+ * they are not to be trusted.
  *
  * For evenly spread weight, pivot k is about 1.5 / 4^k of the total weight. A lane is trusted while it keeps a
  * hundredth of that, which bounds the condition number by about 10^5 at degree 4, and 10^3 at degree 2.
  */
 INLINE Mask fit_quickly_with(Fits *fits, const Windows *windows, const Local *local, bool with_variance, int terms)
 {
-    const Places first = places_at(windows, 0);
-    const Vector width = 0.5 * width_of(windows), scale = 1 / width;
+    const Vector first = row_of(windows, windows->highs, 0), last = row_of(windows, windows->highs, windows->count - 1);
+    const Vector width = unless_zero(0.5 * (last - first)), centre = first + 0.5 * (last - first), scale = 1 / width;
     Vector sums[2 * QUICK_TERMS - 1], products[QUICK_TERMS];
     UNROLL for (int k = 0; k < 2 * terms - 1; k++) sums[k] = splat(0);
     UNROLL for (int k = 0; k < terms; k++) products[k] = splat(0);
     for (Index i = 0; i < windows->count; i++) {
-        const Vector z = distance(places_at(windows, i), first) * scale - 1, y = row_of(windows, windows->values, i);
+        const Vector z = (row_of(windows, windows->highs, i) - centre) * scale, y = row_of(windows, windows->values, i);
         Vector power = weights_at(windows, i);
         UNROLL for (int k = 0; k < 2 * terms - 1; k++) {
             if (k < terms) products[k] += power * y;
@@ -74,7 +73,7 @@ INLINE Mask fit_quickly_with(Fits *fits, const Windows *windows, const Local *lo
     }
 
     /* Solves (L D L') solution = target, where `target` takes a polynomial to the wanted coefficient. */
-    const Vector point = (distance(windows->own, first) + local->shift) * scale - 1;
+    const Vector point = (windows->own.high - centre + local->shift) * scale;
     Vector lower[QUICK_TERMS][QUICK_TERMS], scaled[QUICK_TERMS], inverse[QUICK_TERMS], solution[QUICK_TERMS];
     Vector least = sums[0] * (1.0 / 64), power = splat(1), variance = splat(0);
     Mask trusted = (sums[0] > 0x1p-200) & (sums[0] < 0x1p200); /* far from where products leave a double's range */
@@ -111,10 +110,10 @@ INLINE Mask fit_quickly_with(Fits *fits, const Windows *windows, const Local *lo
     }
 
     /* So far `variance` is the sum of C^2 / w. */
-    if (with_variance && !windows->binary) {
+    if (with_variance && !is_binary(local)) {
         variance = splat(0);
         for (Index i = 0; i < windows->count; i++) {
-            const Vector z = distance(places_at(windows, i), first) * scale - 1;
+            const Vector z = (row_of(windows, windows->highs, i) - centre) * scale;
             Vector tap = solution[terms - 1];
             UNROLL for (int k = terms - 2; k >= 0; k--) tap = tap * z + solution[k];
             tap *= weights_at(windows, i);
@@ -126,7 +125,7 @@ INLINE Mask fit_quickly_with(Fits *fits, const Windows *windows, const Local *lo
     return ~(trusted | empty); /* an empty window has rightly given NaN */
 }
 
-static Mask fit_quickly(Fits *fits, const Windows *windows, const Local *local, bool with_variance)
+INLINE Mask fit_quickly(Fits *fits, const Windows *windows, const Local *local, bool with_variance)
 {
     switch (local->degree + 1) {
     case 1: return fit_quickly_with(fits, windows, local, with_variance, 1);
@@ -135,7 +134,6 @@ static Mask fit_quickly(Fits *fits, const Windows *windows, const Local *local, 
     case 4: return fit_quickly_with(fits, windows, local, with_variance, 4);
     case 5: return fit_quickly_with(fits, windows, local, with_variance, 5);
     }
-    *fits = (Fits){splat(0), splat(0), splat(1)};
     return ~(Mask){0};
 }
 
@@ -155,11 +153,11 @@ static Index careful_scratch(const Local *local)
 }
 
 /* For any places and weights: the pivoted Newton basis of sgsym/runtime/engines/fits.py, step for step. */
-static Fits fit_carefully(const Windows *windows, const Local *local, Vector *scratch)
+static __attribute__((noinline)) Fits fit_carefully(const Windows *windows, const Local *local, Vector *scratch)
 {
     const Index count = windows->count;
     const int terms = local->degree + 1, deriv = local->deriv;
-    const Vector width = width_of(windows), scale = 1 / width;
+    const Vector width = unless_zero(distance(places_at(windows, count - 1), places_at(windows, 0))), scale = 1 / width;
     Vector *roots = scratch, *newton = roots + count, *columns = newton + count;
     Vector *values = columns + terms * count, *inverse_squares = values + terms, *taylor = inverse_squares + terms;
     for (Index i = 0; i < count; i++) newton[i] = roots[i] = root(weights_at(windows, i));
@@ -196,7 +194,7 @@ static Fits fit_carefully(const Windows *windows, const Local *local, Vector *sc
     Fits fits = {splat(0), splat(0), width};
     for (Index i = 0; i < count; i++) {
         const Vector tap = taps[i] * roots[i];
-        fits.value += tap * either(roots[i] > 0, row_of(windows, windows->values, i), splat(0));
+        fits.value += tap * only(roots[i] > 0, row_of(windows, windows->values, i));
         fits.variance += tap * tap;
     }
     return fits;

@@ -206,7 +206,10 @@ INLINE void write_one(char *to, Type type, double value)
 
 static void write_run(char *to, Index step, Type type, const double *from, Index spacing, Index count)
 {
-    for (Index i = 0; i < count; i++) write_one(to + i * step, type, from[i * spacing]);
+    Index i = 0;
+    for (; spacing == 1 && step == size_of(type) && i + LANES <= count; i += LANES)
+        store(to + i * step, type, load(from + i, FLOAT64));
+    for (; i < count; i++) write_one(to + i * step, type, from[i * spacing]);
 }
 
 /* What stands at one place of each line. */
@@ -238,6 +241,13 @@ static void read_line(double *to, const Lines *lines, Index first, Index count)
         read_run(to + inside.low, 1, sample_at(lines, first + inside.low), lines->step, lines->type,
                  inside.high - inside.low);
     for (Index i = inside.high; i < count; i++) read_across(to + i, &line, first + i);
+}
+
+/* Asks for the cache line of one place of one line. Called for successive places, it goes through the lines in
+ * turn, which reaches all their cache lines whether the lines or their samples are adjacent. */
+INLINE void expect(const char *first, Index step, Index stride, Index i)
+{
+    __builtin_prefetch((const void *)((uintptr_t)first + (uintptr_t)(i * step + (i & (LANES - 1)) * stride)));
 }
 
 /* A panel has a vector for each place, and one of up to LANES lines in each lane. */

@@ -303,7 +303,7 @@ PyMODINIT_FUNC PyInit__compiled(void)
     static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "_compiled", .m_methods = methods};
     PyObject *module = PyModule_Create(&definition), *units = usable_units();
     if (!module || !units || PyModule_AddObjectRef(module, "UNITS", units) < 0 ||
-        PyModule_AddStringConstant(module, "DIGEST", "0a492929d69af7ea9138c11d0511ae99") < 0)
+        PyModule_AddStringConstant(module, "DIGEST", "de7b28494d0540ef5ee26ca13e016b98") < 0)
         Py_CLEAR(module);
     Py_XDECREF(units);
     return module;

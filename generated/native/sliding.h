@@ -23,15 +23,11 @@ INLINE Vector advance(Vector *sums, const Vector *differences, Vector sample, in
     return sums[0];
 }
 
-INLINE void take_moments(Vector *restrict to, const Vector *restrict samples, Index block, int terms)
+/* Takes in the sample before those that it has. */
+INLINE void add_to_moments(Vector *moments, Vector sample, int terms)
 {
-    Vector moments[SLIDING_TERMS];
-    UNROLL for (int k = 0; k < terms; k++) moments[k] = splat(0);
-    for (Index i = block - 1; i >= 0; i--) {
-        UNROLL for (int k = terms - 1; k > 0; k--) moments[k] += moments[k - 1];
-        moments[0] += samples[i];
-    }
-    UNROLL for (int k = 0; k < terms; k++) to[k] = moments[k];
+    UNROLL for (int k = terms - 1; k > 0; k--) moments[k] += moments[k - 1];
+    moments[0] += sample;
 }
 
 INLINE void slide_with(const Stretch *lines, const Filter *filter, double *scratch, int terms)
@@ -39,21 +35,27 @@ INLINE void slide_with(const Stretch *lines, const Filter *filter, double *scrat
     const Index block = filter->block, whole = (filter->window - 1) / block - 1, spare = (filter->window - 1) % block;
     const double *forwards = filter->differences + terms;
     Vector *trail = (Vector *)scratch, *lead = trail + block + spare, *prefixes = lead + block + spare;
-    Vector *suffixes = prefixes + block, *ring = suffixes + block;
+    Vector *ring = prefixes + block; /* the moments of the whole blocks */
+    const Index step = lines->x.step, stride = lines->x.stride, out_step = lines->out.step, out_stride = lines->out.stride;
     Vector prefix_steps[SLIDING_TERMS], suffix_steps[SLIDING_TERMS], prefix[SLIDING_TERMS], suffix[SLIDING_TERMS];
+    Vector newest[SLIDING_TERMS];
     UNROLL for (int k = 0; k < terms; k++) {
         prefix_steps[k] = splat(filter->differences[k]);
         suffix_steps[k] = splat(forwards[k]);
     }
     for (Index n = 0; n < whole; n++) {
         read_panel(lead, &lines->x, lines->start + (n + 1) * block, block);
-        take_moments(ring + n * terms, lead, block, terms);
+        UNROLL for (int k = 0; k < terms; k++) newest[k] = splat(0);
+        for (Index i = block - 1; i >= 0; i--) add_to_moments(newest, lead[i], terms);
+        UNROLL for (int k = 0; k < terms; k++) ring[n * terms + k] = newest[k];
     }
     for (Index done = 0, oldest = 0; done < lines->count; done += block) {
-        const Index count = lesser(lines->count - done, block);
+        const Index count = lesser(lines->count - done, block), ahead = lines->start + done + (whole + 1) * block;
+        const char *next = sample_at(&lines->x, lesser(ahead + spare + block, lines->x.length - 1));
+        const char *outputs = sample_at(&lines->out, lines->first + done);
         if (done == 0 || whole) read_panel(trail, &lines->x, lines->start + done, block);
-        read_panel(lead, &lines->x, lines->start + done + (whole + 1) * block, spare + block);
-        UNROLL for (int k = 0; k < terms; k++) prefix[k] = suffix[k] = splat(0);
+        read_panel(lead, &lines->x, ahead, spare + block);
+        UNROLL for (int k = 0; k < terms; k++) prefix[k] = suffix[k] = newest[k] = splat(0);
         for (Index n = 0; n < whole; n++) {
             const Vector *moments = ring + (oldest + n - (oldest + n < whole ? 0 : whole)) * terms;
             UNROLL for (int k = 0; k < terms; k++) {
@@ -61,14 +63,18 @@ INLINE void slide_with(const Stretch *lines, const Filter *filter, double *scrat
             }
         }
         for (Index i = 0; i < spare; i++) advance(prefix, prefix_steps, lead[i], terms);
-        for (Index i = 0; i < block; i++) {
+        /* Three independent sums hide each other's latency, and the wait for memory. The suffixes replace `trail`. */
+        for (Index i = 0, back = block - 1; i < block; i++, back--) {
+            expect(next, step, stride, i);
+            expect(outputs, out_step, out_stride, i);
             prefixes[i] = advance(prefix, prefix_steps, lead[spare + i], terms);
-            suffixes[block - 1 - i] = advance(suffix, suffix_steps, trail[block - 1 - i], terms);
+            trail[back] = advance(suffix, suffix_steps, trail[back], terms);
+            add_to_moments(newest, lead[back], terms);
         }
-        for (Index i = 0; i < count; i++) prefixes[i] += suffixes[i];
+        for (Index i = 0; i < count; i++) prefixes[i] += trail[i];
         write_panel(&lines->out, lines->first + done, count, prefixes);
         if (whole) {
-            take_moments(ring + oldest * terms, lead, block, terms);
+            UNROLL for (int k = 0; k < terms; k++) ring[oldest * terms + k] = newest[k];
             oldest = oldest + 1 < whole ? oldest + 1 : 0;
         } else {
             Vector *used = trail;
@@ -109,7 +115,7 @@ static void slide_along(const Stretch *line, const Filter *filter, double *scrat
 
 static Index sliding_scratch(const Filter *filter)
 {
-    return (6 * filter->block + filter->window / filter->block * filter->sliding_terms) * LANES;
+    return (5 * filter->block + filter->window / filter->block * filter->sliding_terms) * LANES;
 }
 
 #endif

@@ -22,6 +22,7 @@ typedef int64_t Mask __attribute__((vector_size(8 * LANES)));
 
 INLINE Vector splat(double value) { return value - (Vector){0}; }
 INLINE Vector either(Mask mask, Vector yes, Vector no) { return (Vector)((mask & (Mask)yes) | (~mask & (Mask)no)); }
+INLINE Vector only(Mask mask, Vector v) { return (Vector)(mask & (Mask)v); }
 INLINE Vector magnitude(Vector v) { return (Vector)((Mask)v & INT64_MAX); }
 
 INLINE Vector root(Vector v)
@@ -32,9 +33,17 @@ INLINE Vector root(Vector v)
 
 INLINE bool any(Mask mask)
 {
-    int64_t bits = 0;
-    UNROLL for (int lane = 0; lane < LANES; lane++) bits |= mask[lane];
-    return bits != 0;
+#if LANES == 8
+    mask |= SHUFFLE(mask, mask, 1, 0, 3, 2, 5, 4, 7, 6);
+    mask |= SHUFFLE(mask, mask, 2, 3, 0, 1, 6, 7, 4, 5);
+    mask |= SHUFFLE(mask, mask, 4, 5, 6, 7, 0, 1, 2, 3);
+#elif LANES == 4
+    mask |= SHUFFLE(mask, mask, 1, 0, 3, 2);
+    mask |= SHUFFLE(mask, mask, 2, 3, 0, 1);
+#elif LANES == 2
+    mask |= SHUFFLE(mask, mask, 1, 0);
+#endif
+    return mask[0] != 0;
 }
 
 INLINE bool is_real(Type type) { return type == FLOAT64 || type == FLOAT32; }

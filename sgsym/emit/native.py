@@ -9,7 +9,7 @@ from typing import NamedTuple
 from sgsym.fitting.edges import EDGE_RULES
 from sgsym.io.render import render
 
-_HEADERS = ("engine", "vectors", "lines", "direct", "sliding", "even", "fits", "local")
+_HEADERS = ("engine", "vectors", "lines", "direct", "sliding", "even", "fits", "windows", "local")
 _QUICK_TERMS = 5
 
 
@@ -39,6 +39,15 @@ class Unit(NamedTuple):
     features: tuple[str, ...] = ()
 
     @property
+    def _sides(self) -> list[int]:
+        return [2**power for power in range(self.lanes.bit_length() - 1)]
+
+    @property
+    def folds(self) -> list[list[int]]:
+        """Permutations after which every lane has met every other."""
+        return [[lane ^ side for lane in range(self.lanes)] for side in self._sides]
+
+    @property
     def swaps(self) -> list[Swap]:
         lanes = range(self.lanes)
         return [
@@ -48,7 +57,7 @@ class Unit(NamedTuple):
                 [self.lanes + lane - side if lane & side else lane for lane in lanes],
                 [self.lanes + lane if lane & side else lane + side for lane in lanes],
             )
-            for side in (2**power for power in range(self.lanes.bit_length() - 1))
+            for side in self._sides
             for row in lanes
             if not row & side
         ]

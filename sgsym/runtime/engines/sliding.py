@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from math import comb
+from math import comb, isqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +16,7 @@ from sgsym.runtime.shapes import Floats
 # the loss under 10⁻¹³ Σ|C_i| max|y| even for constant samples, whose roundings do not average out.
 _LONGEST_BLOCK = 512
 _MOST_STEPS_TIMES_GROWTH = 2048
+_CACHED_BLOCK = 128  # three panels of this length fit a first-level cache
 _OVERHEAD = 16  # moving a sample into its lane and out again takes about as long as this many taps
 
 
@@ -52,13 +53,15 @@ def _growth(scheme: Sliding, plan: Plan) -> float:
 def _cost(window: int, terms: int, block: int) -> float:
     """In operations an output, of which a tap is one."""
     whole, spare = divmod(window - 1 - block, block)
-    sweeps = terms * (2 + spare / block + (whole > 0))
+    sweeps = terms * (3 + spare / block)
     return _OVERHEAD * (1.5 if whole else 1) + sweeps + whole * comb(terms + 1, 2) / block
 
 
-def _blocks(window: int) -> Iterator[int]:
+def _blocks(window: int, terms: int) -> Iterator[int]:
     """Ever shorter blocks, each nearly dividing the window."""
-    count = -(-(window - 1) // _LONGEST_BLOCK)
+    # From this length on, the whole blocks cost no more than two operations an output.
+    longest = min(max(isqrt(window * comb(terms + 1, 2) // 2), _CACHED_BLOCK), _LONGEST_BLOCK)
+    count = -(-(window - 1) // longest)
     while 0 < count < window:
         yield (window - 1) // count
         count += count // 4 + 1
@@ -69,7 +72,7 @@ def sliding_scheme(plan: Plan) -> Sliding | None:
     polynomial = newton_series(plan.fit) if plan.window > _OVERHEAD else None
     if polynomial is None or len(polynomial[0]) > SLIDING_TERMS:
         return None
-    for block in _blocks(plan.window):
+    for block in _blocks(plan.window, len(polynomial[0])):
         if _cost(plan.window, len(polynomial[0]), block) >= plan.window:
             break
         scheme = _scheme(*polynomial, plan.window, block)
