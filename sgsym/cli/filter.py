@@ -1,52 +1,81 @@
-"""Smooths or differentiates the columns of a data file: CSV, TSV, blank-separated text, .npy or .xlsx.
+"""Smooths or differentiates the columns of a data file: text, .xlsx, .npy, JCAMP-DX, SPC or OPUS.
 
 The result has x as written, then the filtered columns. Derivatives are per unit of x. Uneven x is fitted at its
-true positions, and a gap is filled from its window's fit."""
+true positions, a sweep run by run, and a gap is filled from its window's fit where that can be trusted."""
 
 import argparse
 import sys
+from collections.abc import Iterator, Sequence
+from contextlib import nullcontext
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from sgsym.analysis.errors import standard_errors
+from sgsym.analysis.errors import errors_and_noise
+from sgsym.analysis.noise import summary
 from sgsym.analysis.plots import filtered_figure
 from sgsym.cli import choosing, options, reading
+from sgsym.cli.filter_notes import notes_on
+from sgsym.cli.filter_stages import add_stages, check_breaks, span_from, stages_from
 from sgsym.cli.output import note
 from sgsym.core.errors import InputError, ParameterError
 from sgsym.core.parameters import derivative_order
+from sgsym.files.series import Series
 from sgsym.files.writing import FORMATS, write_results
 from sgsym.files.writing.arranging import Result
 from sgsym.io.atomic import atomic_file
 from sgsym.io.figures import save_figure
-from sgsym.runtime.savgol import savgol_filter
+from sgsym.runtime import pipeline
 
 EXAMPLES = """
-sgsym filter spectrum.csv --window 9 --degree 2 --output smooth.csv --plot smooth.png
-sgsym filter titration.xlsx --x Volume --y pH --window auto --degree 3 --deriv 1 --standard-errors
+sgsym filter spectrum.jdx --window 9 --degree 2 --output smooth.csv --plot smooth.png
+sgsym filter titration.xlsx --x Volume --y pH --window auto --deriv 1 --standard-errors
+sgsym filter logger.csv --span 6h --degree 2 --max-gap 1h --robust
 cat log.txt | sgsym filter - --window 21 --degree 2 --format csv
 """
 
 
+class _Filtered(NamedTuple):
+    """`about` says in JSON what was done, and `notes` in words."""
+
+    result: Result
+    about: dict[str, Any]
+    notes: list[str]
+
+
 def configure(parser: argparse.ArgumentParser) -> None:
-    choosing.add_file_and_fit(parser)
+    choosing.add_file_and_fit(parser, window_required=False)
     options.add_deriv(parser)
     options.add_offset(parser)
     options.add_weights(parser)
     options.add_edges(parser)
     options.add_passes(parser)
-    parser.add_argument(
-        "--standard-errors", action="store_true", help="add a column of them after each result"
+    add = parser.add_argument
+    add("--standard-errors", action="store_true", help="add a column of them after each result")
+    add("--noise", type=options.real, metavar="SIGMA", help="for them (default: estimated from the data)")
+    add(
+        "--correlation",
+        type=options.real,
+        metavar="RHO",
+        help="of neighbouring samples' noise (default: estimated, or 0 with --noise or --sigma)",
     )
-    parser.add_argument(
-        "--noise", type=options.real, metavar="SIGMA", help="for them (default: from the residuals)"
-    )
-    parser.add_argument("--output", type=Path, metavar="FILE", help="write here instead of to stdout")
-    parser.add_argument(
-        "--format", choices=FORMATS, help="(default: by the name of --output; else the same as the input's)"
-    )
-    parser.add_argument("--plot", type=Path, metavar="FILE", help="draw the data and the result")
+    add("--output", type=Path, metavar="FILE", help="write here instead of to stdout")
+    add("--format", choices=FORMATS, help="(default: by the name of --output; else the same as the input's)")
+    add("--plot", type=Path, metavar="FILE", help="draw the data and the result")
+    add_stages(parser)
     reading.add_reading(parser)
+
+
+def _check_flags(arguments: argparse.Namespace) -> None:
+    if (arguments.window is None) == (arguments.span is None):
+        raise ParameterError(
+            "window", "give either --window, in samples or as auto, or --span, in units of x"
+        )
+    if arguments.span is not None and arguments.degree is None:
+        raise ParameterError("degree", "--degree is required with --span")
+    if arguments.noise is not None and arguments.sigma is not None:
+        raise ParameterError("noise", "--noise and --sigma both give the samples' σ; leave one out")
 
 
 def _output_format(arguments: argparse.Namespace, output: Path | None) -> str:
@@ -59,73 +88,96 @@ def _output_format(arguments: argparse.Namespace, output: Path | None) -> str:
     return chosen
 
 
-def run(arguments: argparse.Namespace) -> int:
-    output = None if str(arguments.output) == "-" else arguments.output
-    output_format = _output_format(arguments, output)
-    if arguments.standard_errors and (arguments.passes != 1 or arguments.edges != "fit"):
-        raise ParameterError(
-            "passes", "standard errors are for one pass with --edges fit; leave the others out"
-        )
-    series = reading.series_from(arguments, output, arguments.plot)
-    window, degree = choosing.fit_for(arguments, series)
-    deriv = derivative_order(arguments.deriv, degree)
+def _filtered(arguments: argparse.Namespace, series: Series) -> _Filtered:
     if series.positions is not None and arguments.edges != "fit":
         raise ParameterError(
             "edges", "x is uneven, so nothing can be added past its ends; use --edges fit or --spacing even"
         )
+    stages, span = stages_from(arguments, series), span_from(arguments, series)
+    window: int | None = None
+    degree = arguments.degree
+    if span is None:
+        window, degree = choosing.fit_for(arguments, series, deriv=arguments.deriv, **stages)
+    fit = (series.y, window, degree, derivative_order(arguments.deriv, degree))
+    stages |= {"delta": series.delta, "positions": series.positions, "span": span, "robust": arguments.robust}
 
-    fit = {
-        "delta": series.delta,
-        "positions": series.positions,
-        "offset": arguments.offset,
-        "weights": arguments.weights,
-    }
-    mode = "interp" if arguments.edges == "fit" else arguments.edges
-    results = savgol_filter(
-        series.y,
-        window,
-        degree,
-        deriv,
-        mode=mode,
-        cval=arguments.cval,
-        nan_policy="omit",
-        passes=arguments.passes,
-        **fit,
+    signal, settings = pipeline.prepare(
+        *fit, edges=arguments.edges, cval=arguments.cval, nan_policy="omit", **stages
     )
-    if np.isinf(results).any():
+    outcome = pipeline.run(signal, settings)
+    if np.isinf(outcome.values).any():
         raise InputError("the results overflow a float; rescale the data")
-    errors = (
-        standard_errors(series.y, window, degree, deriv, noise=arguments.noise, **fit)
-        if arguments.standard_errors
-        else None
-    )
-    order = deriv * arguments.passes
-    made = [Result(series, results, errors, order)]
-    if gaps := np.isnan(series.y).sum():
-        series.notes.append(
-            f"{gaps} gap(s) in the data; {np.isnan(results).sum()} result(s) lack samples and stay blank"
-        )
-
+    notes = notes_on(series, signal, settings, outcome)
+    if outcome.unreliable is not None:
+        outcome.values[outcome.unreliable] = np.nan
+    result = Result(series, outcome.values, order=arguments.deriv * arguments.passes)
     about = {
-        "window": window,
+        "window": None if settings.span else settings.plan.window,
+        "span": span,
         "degree": degree,
-        "deriv": order,
+        "deriv": result.order,
         "even": series.positions is None,
-        "notes": series.notes,
+        "noise": None,
+        "correlation": None,
     }
-    reading.tell(series)
-    if output:
-        with atomic_file(output) as stream:
-            write_results(stream, made, output_format, about)
-        note(f"wrote {output}")
-    else:
-        write_results(sys.stdout.buffer, made, output_format, about)
-    if arguments.plot:
-        x = series.moments(series.x) if series.time_unit else series.x
-        title = f"window {window}, degree {degree}"
-        save_figure(
-            filtered_figure(x, series.x_name, series.names, series.y, results, errors, order, title),
-            arguments.plot,
+    if arguments.standard_errors:
+        errors, noises = errors_and_noise(
+            *fit,
+            noise=arguments.noise if series.sigma is None else series.sigma,
+            correlation=arguments.correlation,
+            mode="interp" if arguments.edges == "fit" else arguments.edges,
+            **stages,
         )
-        note(f"wrote {arguments.plot}")
+        result.errors = np.where(np.isnan(result.values), np.nan, errors)
+        about |= summary(noises)
+        notes.append(choosing.noise_note(noises, series.names))
+    return _Filtered(result, about, notes)
+
+
+def _left_aside(arguments: argparse.Namespace, series: Series, output_format: str) -> Iterator[str]:
+    if not arguments.standard_errors and (arguments.noise, arguments.correlation) != (None, None):
+        yield "--noise and --correlation serve only --standard-errors, which was not given"
+    if output_format == "npy" and series._written.labels:
+        yield "an .npy file holds the spectra without their labels"
+    if arguments.plot and series.others:
+        yield "the plot shows the first pair of x and y; choose another with --x and --y"
+
+
+def _write(done: Sequence[_Filtered], notes: list[str], output: Path | None, output_format: str) -> None:
+    results = [one.result for one in done]
+    abouts = [done[0].about | {"notes": notes}, *(one.about for one in done[1:])]
+    with atomic_file(output) if output else nullcontext(sys.stdout.buffer) as stream:
+        write_results(stream, results, output_format, abouts)
+    if output:
+        note(f"wrote {output}")
+
+
+def _plot(done: _Filtered, path: Path) -> None:
+    result, series, about = done.result, done.result.series, done.about
+    x = series.moments(series.x) if series.time_unit else series.x
+    width = f"window {about['window']}" if about["span"] is None else f"span {about['span']:g}"
+    curves = (series.names, series.y, result.values, result.errors)
+    title = f"{width}, degree {about['degree']}"
+    save_figure(filtered_figure(x, series.x_name, *curves, result.order, title), path)
+    note(f"wrote {path}")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    _check_flags(arguments)
+    output = None if str(arguments.output) == "-" else arguments.output
+    output_format = _output_format(arguments, output)
+    series = reading.series_from(arguments, output, arguments.plot)
+    every = [series, *series.others]
+    check_breaks(arguments, every)
+    done = [_filtered(arguments, one) for one in every]
+    for one in done[1:]:
+        one.notes[:0] = one.result.series.notes
+    for one in done:
+        about_whom = f"{one.result.series.names[0]}: " * (len(done) > 1)
+        series.notes += [about_whom + remark for remark in one.notes]
+    series.notes += _left_aside(arguments, series, output_format)
+    reading.tell(series)
+    _write(done, series.notes, output, output_format)
+    if arguments.plot:
+        _plot(done[0], arguments.plot)
     return 0

@@ -109,3 +109,162 @@ def test_real_files(name, shape, spacing, cli, reference_data):
     if name.startswith("raman"):
         x, y = np.loadtxt(path, delimiter=",", skiprows=1).T
         assert float(table[501][1]) == pytest.approx(np.polyfit(x[496:505] - x[500], y[496:505], 2)[-1])
+
+
+@pytest.fixture
+def filtered(cli, tmp_path):
+    """Filters named columns, and gives the JSON report with the results as `values` and the notes as `said`."""
+
+    def run(*flags, **columns):
+        lines = (",".join(map(str, row)) for row in [columns, *zip(*columns.values(), strict=True)])
+        (tmp_path / "in.csv").write_text("\n".join(lines))
+        outcome = cli("filter", tmp_path / "in.csv", *flags, "--format", "json")
+        assert outcome.status == 0, outcome.err
+        report = outcome.json()
+        assert all(remark in outcome.err for remark in report["notes"])
+        values = np.array([column["values"] for column in report["columns"]], float)
+        return report | {"values": values.squeeze(), "said": outcome.err}
+
+    return run
+
+
+N = np.arange(40)
+STEP = N + 100.0 * (N >= 20)
+HOURS = [f"{moment}:00" for moment in np.datetime64("2024-02-28T10") + N]
+
+
+@pytest.mark.parametrize(
+    ("x", "place"),
+    [
+        (N / 10, 2),
+        (N / 10, 1.95),
+        (-N, -20),
+        (N**2, 400),
+        (HOURS, "2024-02-29T06:00"),
+        (HOURS, "2024-02-29 06:30+01:00"),
+        ([f"12:{n:02}:00" for n in N], "12:19:30"),
+        ([f"{1 + n % 20:02}.{1 + n // 20:02}.2024" for n in N], "01.02.2024"),
+        (17 * 10**17 + 3 * N + 1, 17 * 10**17 + 61),
+    ],
+    ids=lambda value: str(value)[:24],
+)
+def test_a_break_is_a_value_of_x(x, place, filtered):
+    report = filtered(
+        "--window", 5, "--degree", 4 if np.array_equal(x, N**2) else 1, "--breaks", place, x=x, y=STEP
+    )
+    assert_allclose(report["values"], STEP, atol=1e-9)
+    assert "in 2 pieces" in report["said"]
+
+
+def test_a_sweep_is_filtered_run_by_run(filtered):
+    x = np.r_[0:20, 18:-2:-1]
+    y = np.where(N < 20, 2 * x, 57 - x)
+    report = filtered(*FILTER, "--deriv", 1, x=x, y=y)
+    assert_allclose(report["values"][N != 19], np.where(N < 20, 2, -1)[N != 19])
+    assert "in 4 pieces" in filtered(*FILTER, "--breaks", 10, x=x, y=y)["said"]
+
+
+@pytest.mark.parametrize(
+    ("x", "bridged", "split"),
+    [
+        ({"x": N / 10}, 0.4, 0.39),
+        ({"x": N / 10 + (N > 35) / 30}, 0.41, 0.39),
+        ({"t": HOURS}, "4h", "239min"),
+        ({}, 3, 2),
+    ],
+    ids=["even", "uneven", "dates", "no x"],
+)
+def test_a_gap_longer_than_max_gap_stays_blank(x, bridged, split, filtered):
+    y = np.where(np.isin(N, [10, 11, 12]), np.nan, N)
+    flags = ["--window", 9, "--degree", 1, "--max-gap"]
+    assert_allclose(filtered(*flags, bridged, **x, y=y)["values"][:25], N[:25], atol=1e-9)
+    assert_allclose(filtered(*flags, split, **x, y=y)["values"][:25], y[:25], atol=1e-9)
+
+
+def test_fills_that_are_mostly_noise_are_left_blank_and_told(filtered):
+    y = 100 + np.random.default_rng(1).normal(size=200)
+    y[90:110] = y[30] = np.nan
+    report = filtered("--window", 21, "--degree", 4, "--standard-errors", x=range(200), y=y)
+    values, errors = report["values"]
+    assert np.nanmax(np.abs(values - 100)) < 6 and np.isfinite(values[30])
+    assert_array_equal(np.isnan(values), np.isnan(errors))
+    assert "left blank, the first in 'y' at x = 9" in report["said"]
+
+
+def test_inf_can_be_a_gap(filtered):
+    assert_allclose(
+        filtered(*FILTER, "--missing", "inf", y=[1, 2, 3, "-inf", 5, 6, 7])["values"], range(1, 8)
+    )
+
+
+def test_a_span_counts_every_sample_within_it(filtered):
+    x, y = np.cumsum(np.arange(40) % 3 + 1), np.random.default_rng(0).normal(size=40)
+    report = filtered("--span", 12, "--degree", 1, x=x, y=y)
+    near = np.abs(x - x[20]) <= 6
+    assert report["values"][20] == pytest.approx(np.polyfit(x[near] - x[20], y[near], 1)[1])
+    assert (report["window"], report["span"]) == (None, 12)
+    assert filtered("--span", "0.25d", "--degree", 1, t=HOURS, y=y)["window"] == 7
+
+
+def test_outliers_envelopes_and_angles(filtered):
+    y = N + np.random.default_rng(0).normal(0, 0.1, 40) - 30 * (N % 9 == 4)
+    for kind in ([], ["upper"]):
+        assert_allclose(
+            filtered("--window", 15, "--degree", 1, "--robust", *kind, y=y)["values"], N, atol=0.5
+        )
+    assert_allclose(filtered(*FILTER, "--period", 360, "--deriv", 1, y=50 * N % 360)["values"], 50)
+
+
+def test_sigma_weights_the_fit_and_the_errors(filtered):
+    sigma = 1 + N[:9] % 3
+    report = filtered("--window", 9, "--degree", 2, "--sigma", "s", "--standard-errors", x=X, y=Y, s=sigma)
+    fit, covariance = np.polyfit(X - X[4], Y, 2, w=1 / sigma, cov="unscaled")
+    assert_allclose(report["values"][:, 4], [fit[2], covariance[2, 2] ** 0.5])
+
+
+def test_the_noise_model_is_reported(filtered):
+    noise = np.convolve(np.random.default_rng(0).normal(0, 0.6, 3000), 0.8 ** np.arange(60), "valid")
+    report = filtered("--window", 31, "--degree", 2, "--standard-errors", y=noise.round(4))
+    assert_allclose([report["noise"], report["correlation"]], [1, 0.8], rtol=0.2)
+    assert "correlation" in report["said"]
+    given = filtered(
+        "--window", 2, "--degree", 0, "--standard-errors", "--noise", 1, "--correlation", 0.5, y=Y
+    )
+    assert given["values"][1, 4] == pytest.approx(0.75**0.5)
+
+
+@pytest.mark.parametrize("edges", ["fit", "mirror", "wrap", "nearest", "constant"])
+def test_the_note_on_a_causal_offset_is_true(edges, filtered):
+    flags = ["--window", 8, "--degree", 1, "--offset", 3.5, "--edges", edges]
+    responses = [filtered(*flags, y=np.eye(12)[n]) for n in range(12)]
+    early = np.count_nonzero(np.tril([report["values"] for report in responses], -1).round(12).any(axis=0))
+    said = responses[0]["said"]
+    assert (
+        (f"first {early} output(s) use later samples; --edges nearest" in said)
+        if early
+        else "causal" not in said
+    )
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        ("--degree 2", "either --window"),
+        ("--window 5 --span 3 --degree 2", "either --window"),
+        ("--span 3", "--degree is required"),
+        ("--span 3h --degree 2", "x holds no dates"),
+        ("--span wide --degree 2", "a duration"),
+        ("--span -3 --degree 2", "span"),
+        ("--window 5 --degree 2 --breaks 99", "never reaches 99; it runs from 0 to 8"),
+        ("--window 5 --degree 2 --breaks noon", "values of x"),
+        ("--window 5 --degree 2 --max-gap 0.5", "at least the step"),
+        ("--window 5 --degree 2 --period 0", "period"),
+        ("--window 5 --degree 2 --robust sideways", "upper"),
+        ("--window 5 --degree 2 --sigma s", "is -1 at x = 0"),
+        ("--window 5 --degree 2 --sigma s --noise 1", "leave one out"),
+        ("--window 5 --degree 2 --standard-errors --correlation 2", "correlation"),
+    ],
+)
+def test_a_bad_flag_gets_one_line(flags, words, refused, tmp_path):
+    (tmp_path / "in.csv").write_text("x,y,s\n" + "".join(f"{n},{n * n},{n - 1}\n" for n in range(9)))
+    assert words in refused("filter", tmp_path / "in.csv", *flags.split())

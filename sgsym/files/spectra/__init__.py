@@ -11,20 +11,10 @@ _HEAD_BYTES = 4096
 _XML = rb"(?:\xef\xbb\xbf)?\s*<.*"
 _SIGNATURES = {
     "OPUS": rb"\n\n\xfe\xfe",
-    # A version byte, then numbers, whose zero bytes come in pairs as those of UTF-16 text do not.
-    "SPC": rb"(?!PK\x03\x04).[KLM].{0,28}\0\0",
-    "Thermo OMNIC": rb"Spectral (?:Data|Exte) File\r\n.{0,16}\0",
-    "PerkinElmer": rb"PEPE.{0,60}\0",
-    "Renishaw WiRE": rb"WDF1.\0",
-    "Avantes": rb"AVS\d\d.{0,16}\0",
-    "JASCO": rb"L~S .{0,16}\0",
-    "WITec": rb"WIT_(?:PR|DA)",
-    "Bruker diffraction RAW": rb"RAW[ 124].{0,16}\0",
+    "Thermo OMNIC": rb"Spectral (?:Data|Exte) File\r\n\0",
     "Thermo RAW": rb"\x01\xa1F\0i\0n\0n",
     "BioLogic MPR": rb"BIO-LOGIC MODULAR FILE",
-    "Gwyddion": rb"Gwyddion Simple Field|GWYP",
-    "LabVIEW TDMS": rb"TDSm.{0,8}\0",
-    "Axon ABF": rb"ABF[ 2].{0,16}\0",
+    "Gwyddion": rb"Gwyddion Simple Field|GWYPGwy",
     "netCDF or ANDI": rb"CDF[\x01\x02\x05]",
     "HDF5": rb"\x89HDF\r\n",
     "MATLAB": rb"MATLAB \d\.\d MAT-file",
@@ -34,7 +24,7 @@ _SIGNATURES = {
     "SQLite": rb"SQLite format 3\0",
     "WAV": rb"RIFF....WAVE",
     "PDF": rb"%PDF-\d",
-    "OLE (.xls, an encrypted .xlsx, or Shimadzu's, JASCO's or Agilent's own)": rb"\xd0\xcf\x11\xe0",
+    "OLE (.xls, an encrypted .xlsx, or an instrument's own)": rb"\xd0\xcf\x11\xe0",
     "gzip": rb"\x1f\x8b\x08",
     "mzML": _XML + rb"<(?:indexed)?mzML",
     "mzXML": _XML + rb"<mzXML",
@@ -42,6 +32,20 @@ _SIGNATURES = {
     "AnIML": _XML + rb"<AnIML",
     "Excel 2003 XML": _XML + rb"office:spreadsheet",
 }
+# A column's name could start like one of these, so they count only in a file that is not text.
+_SHORT_SIGNATURES = {
+    "PerkinElmer": rb"PEPE",
+    "Renishaw WiRE": rb"WDF1",
+    "Avantes": rb"AVS\d\d",
+    "JASCO": rb"L~S ",
+    "WITec": rb"WIT_(?:PR|DA)",
+    "Bruker diffraction RAW": rb"RAW[ 124]",
+    "LabVIEW TDMS": rb"TDSm",
+    "Axon ABF": rb"ABF[ 2]",
+    "SPC": rb"(?!PK\x03\x04).[KLM]",
+}
+# In text, even in UTF-16 or padded with zero bytes, a pair of those is followed by ASCII alone.
+_BINARY = re.compile(rb"\0\0[^\0\t\n\r -~]")
 # RRUFF's and other text exports borrow the ## labels, but have none of these.
 _JCAMP = re.compile(
     rb"(?:^|[\r\n])[ \t]*##(?:JCAMP[-_ ]?(?:DX|CS)|XYDATA|XYPOINTS|PEAK ?TABLE|NTUPLES)[ \t]*=", re.IGNORECASE
@@ -51,7 +55,8 @@ _JCAMP = re.compile(
 def spectra_format(name: str, data: bytes) -> str | None:
     """The name of a known format, whether or not it can be read; None for any other."""
     head = data[:_HEAD_BYTES]
-    for known, signature in _SIGNATURES.items():
+    signatures = _SIGNATURES | _SHORT_SIGNATURES if _BINARY.search(head) else _SIGNATURES
+    for known, signature in signatures.items():
         if re.match(signature, head, re.DOTALL):
             return known
     # Without its zero bytes, UTF-16 is ASCII.

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from sgsym.core.errors import InputError
+from sgsym.core.errors import InputError, SgsymError
 from sgsym.core.extras import import_extra
 from sgsym.files.records import Spectra
 from sgsym.files.spectra.curves import even_axis, range_notes
@@ -30,13 +30,16 @@ def _parsed(data: bytes) -> Any:
     # It reads only from a path, and the bytes may have come through a pipe.
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder, "spectrum.0")).write_bytes(data)
-        try:
-            file = library.read_opus(str(path))
-        except Exception:  # it has no error of its own, and fails in many ways
-            raise InputError("its blocks are damaged") from None
-    if any(entry["start"] + entry["size"] > len(data) for entry in file.directory.toc):
+        return library.read_opus(str(path))
+
+
+def _check_whole(file: Any, size: int) -> None:
+    if any(entry["start"] + entry["size"] > size for entry in file.directory.toc):
         raise InputError("it is shorter than its directory declares")
-    return file
+    # brukeropus passes over a block that it cannot use, and another would be taken for the result.
+    for block in (*file.unmatched_data_blocks, *file.parse_error_blocks):
+        if (key := block.get_data_key()) in _RESULTS and key not in file.all_data_keys:
+            raise InputError(f"its {block.get_label().lower()} does not hold the points that it declares")
 
 
 def _spectra(block: Any, main: bool) -> Spectra:
@@ -57,6 +60,12 @@ def _spectra(block: Any, main: bool) -> Spectra:
 
 
 def read(data: bytes) -> list[Spectra]:
-    file = _parsed(data)
-    main = next((key for key in _RESULTS if key in file.all_data_keys), None)
-    return [_spectra(block, block.key == main) for block in file.iter_all_data()]
+    try:
+        file = _parsed(data)
+        _check_whole(file, len(data))
+        main = next((key for key in _RESULTS if key in file.all_data_keys), None)
+        return [_spectra(block, block.key == main) for block in file.iter_all_data()]
+    except (SgsymError, OSError):
+        raise
+    except Exception:  # brukeropus has no error of its own, and hands on whatever types it finds
+        raise InputError("its blocks are damaged") from None

@@ -16,12 +16,12 @@ _DELIMITERS = {"csv": ",", "tsv": "\t"}
 
 
 def write_results(
-    stream: BinaryIO, results: Sequence[Result], output_format: str, about: Mapping[str, object]
+    stream: BinaryIO, results: Sequence[Result], output_format: str, abouts: Sequence[Mapping[str, object]]
 ) -> None:
-    """`about` goes into JSON only. "same" keeps the input's delimiter and decimal mark."""
+    """`abouts`, one a result, go into JSON only. "same" keeps the input's delimiter and decimal mark."""
     written = results[0].series._written
     if output_format == "json":
-        write_json(stream, results, about)
+        write_json(stream, results, abouts)
     elif output_format == "npy":
         write_array(stream, results)
     elif output_format == "xlsx":

@@ -43,9 +43,10 @@ def _x(series: Series) -> dict[str, object] | None:
     return {"name": series.x_name, "values": values}
 
 
-def _part(result: Result) -> dict[str, object]:
+def _part(result: Result, about: Mapping[str, object]) -> dict[str, object]:
     columns = zip(result.names(), result.columns(), strict=True)
     return {
+        **about,
         "x": _x(result.series),
         "columns": [{"name": name, "values": _numbers(values)} for name, values in columns],
     }
@@ -72,15 +73,11 @@ def _encoded(value: Any, key: str | None = None) -> Iterator[bytes]:
         yield json.dumps(value, allow_nan=False).encode()
 
 
-def write_json(stream: BinaryIO, results: Sequence[Result], about: Mapping[str, object]) -> None:
-    first, *others = results
-    labels = labels_of(first) if first.series._written.in_rows else []
-    document = {
-        **about,
-        **_part(first),
-        "labels": [{"name": label.name, "values": label.cells} for label in labels],
-        "others": list(map(_part, others)),
-    }
+def write_json(stream: BinaryIO, results: Sequence[Result], abouts: Sequence[Mapping[str, object]]) -> None:
+    first, *others = map(_part, results, abouts)
+    labels = labels_of(results[0]) if results[0].series._written.in_rows else []
+    listed = [{"name": label.name, "values": label.cells} for label in labels]
+    document = first | {"labels": listed, "others": others}
     # Every value is followed by a comma, and little else is.
     with progress("writing", sum(len(r.series.x) * (len(r.names()) + 1) for r in results)) as advance:
         for chunk in _encoded(document):
