@@ -28,7 +28,7 @@ def _on_pieces(signal: Signal, options: Options) -> Iterator[str]:
 
 
 def _on_blanks(series: Series, options: Options, outcome: Outcome) -> Iterator[str]:
-    gaps, lacking = (np.count_nonzero(np.isnan(values)) for values in (series.y, outcome.values))
+    gaps, lacking = (int(np.isnan(values).sum()) for values in (series.y, outcome.values))
     cause = "lack samples" + " or lie in a longer gap than --max-gap," * (options.max_gap is not None)
     if gaps or lacking:
         yield f"{gaps:,} gap(s) in the data; " * (gaps > 0) + f"{lacking:,} result(s) {cause} and stay blank"
