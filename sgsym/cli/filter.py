@@ -112,7 +112,7 @@ def _filtered(arguments: argparse.Namespace, series: Series) -> _Filtered:
         outcome.values[outcome.unreliable] = np.nan
     result = Result(series, outcome.values, order=arguments.deriv * arguments.passes)
     about = {
-        "window": None if settings.span else settings.plan.window,
+        "window": None if signal.reach else settings.plan.window,
         "span": span,
         "degree": degree,
         "deriv": result.order,

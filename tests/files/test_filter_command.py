@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from sgsym import savgol_filter, standard_errors
+from sgsym import choose_filter, savgol_filter, standard_errors
 
 X = np.array([9.5, 9.0, 8.0, 7.5, 6.0, 5.5, 4.0, 3.5, 3.0])
 Y = np.random.default_rng(0).normal(size=9).round(3)
@@ -78,17 +78,6 @@ def test_stdin_to_stdout_with_gaps():
     done = subprocess.run(command, input="0\n1\n2\nNA\n4\n5\n6\n", capture_output=True, text=True)
     assert_allclose(np.array(done.stdout.split(), dtype=float), [2] * 7)
     assert "1 gap" in done.stderr
-
-
-def test_the_window_can_be_left_to_the_data(cli, tmp_path):
-    (tmp_path / "y.txt").write_text("\n".join("314159265"))
-    assert (
-        cli("filter", tmp_path / "y.txt", "--window", "auto", "--degree", 1, "--format", "json").json()[
-            "window"
-        ]
-        == 9
-    )
-    assert cli("design", tmp_path / "y.txt", "--degree", 1).out.startswith("window 9, degree 1")
 
 
 @pytest.mark.parametrize(
@@ -231,6 +220,17 @@ def test_the_noise_model_is_reported(filtered):
         "--window", 2, "--degree", 0, "--standard-errors", "--noise", 1, "--correlation", 0.5, y=Y
     )
     assert given["values"][1, 4] == pytest.approx(0.75**0.5)
+
+
+@pytest.mark.parametrize("given", [{}, {"deriv": 2}, {"weights": "welch^5"}, {"offset": 4}], ids=str)
+def test_auto_chooses_for_the_filter_that_is_asked_for(given, filtered):
+    y = (np.sin(np.arange(400) / 20) + np.random.default_rng(0).normal(0, 0.1, 400)).round(4)
+    flags = [word for name, value in given.items() for word in (f"--{name}", value)]
+    report = filtered("--window", "auto", "--degree", 2, *flags, y=y)
+    assert report["window"] == choose_filter(y, degree=2, **given)["window"]
+    assert (report["window"] == choose_filter(y, degree=2)["window"]) == (not given)
+    assert_array_equal(report["values"], savgol_filter(y, report["window"], 2, **given))
+    assert "chosen for noise σ 0." in report["said"]
 
 
 @pytest.mark.parametrize("edges", ["fit", "mirror", "wrap", "nearest", "constant"])

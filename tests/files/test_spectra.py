@@ -244,7 +244,9 @@ def test_a_known_format_is_refused_by_its_name(content, words, read):
 @pytest.mark.parametrize("encoding", ["ascii", "utf-16-be"])
 def test_text_that_starts_like_a_format_is_text(text, encoding, read):
     rows = "".join(f"{n}{text[-3]}{n}.5\n" for n in range(3))
-    assert read((text + rows).encode(encoding) + bytes(64 * (encoding == "ascii"))).y.tolist() == [[0.5, 1.5, 2.5]]
+    assert read((text + rows).encode(encoding) + bytes(64 * (encoding == "ascii"))).y.tolist() == [
+        [0.5, 1.5, 2.5]
+    ]
 
 
 @pytest.mark.parametrize(
