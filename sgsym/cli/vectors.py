@@ -7,7 +7,7 @@ from itertools import zip_longest
 
 from sgsym.cli import options, verifying
 from sgsym.cli.output import print_json
-from sgsym.verify.running.vectors import exact_vectors
+from sgsym.verify.running.vectors import VECTOR_EDGES, exact_vectors
 
 EXAMPLES = """
 sgsym vectors --window 11 --degree 2 > vectors.json
@@ -18,7 +18,7 @@ _COLUMNS = ("input", "exact", "rounded")
 
 def configure(parser: argparse.ArgumentParser) -> None:
     options.add_kernel(parser)
-    verifying.add_contract(parser, edges="fit")
+    verifying.add_contract(parser, VECTOR_EDGES, edges="fit")
     options.add_format(parser, ("json", "csv"))
 
 

@@ -4,26 +4,33 @@ The function is found by its form, with T one of double, float, int16_t, uint16_
   f(const T *x, T *y, size_t n)   in any order; it may also take window, degree, deriv and delta by name
   f(T *x, size_t n)               in place
   T f(const T *window)            one output
-  T f(T sample)                   a stream that keeps its own state"""
+  T f(T sample)                   a stream that keeps its own state
+It is looked for among the public functions of the first file that has one; the other files are linked with it."""
 
 import argparse
 import os
+import sys
 import tempfile
+from contextlib import closing
 from pathlib import Path
 
 from sgsym.cli import verifying
 from sgsym.io.decoding import decode
-from sgsym.verify.running.c_functions import find_function
-from sgsym.verify.running.c_programs import c_subject
+from sgsym.verify.running.c_builds import COMPILED, Builder
+from sgsym.verify.running.c_functions import Function, NoFittingFunction, find_function
+from sgsym.verify.running.c_programs import CSubject
 
 EXAMPLES = """
 sgsym verify c sg.c --window 11 --degree 2
+sgsym verify c glue.c library.c --window 11 --degree 2
 sgsym verify c smooth.c --function smooth --window 5 --degree 2 --cc clang --cflags='-O3 -ffast-math'
 """
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE", help="C or C++ source")
+    parser.add_argument(
+        "files", type=Path, nargs="+", metavar="FILE", help="C or C++ sources, objects or libraries"
+    )
     parser.add_argument("--function", metavar="NAME", help="needed if several have a fitting form")
     parser.add_argument(
         "--cc", metavar="COMPILER", help="GCC or Clang (default: $CC or cc; for C++, $CXX or c++)"
@@ -37,17 +44,27 @@ def configure(parser: argparse.ArgumentParser) -> None:
     verifying.add_flags(parser, typed=False)
 
 
+def _function(files: list[Path], wanted: str | None) -> Function:
+    contents = {file: file.read_bytes() for file in files}
+    texts = {file: decode(data) or "" for file, data in contents.items() if file.suffix not in COMPILED}
+    try:
+        return find_function(texts, wanted)
+    except NoFittingFunction as error:
+        print(error.glue, file=sys.stderr)
+        raise
+
+
 def run(arguments: argparse.Namespace) -> int:
-    source = arguments.file.resolve()
-    function = find_function(decode(arguments.file.read_bytes()) or "", arguments.function)
-    variable, usual = ("CC", "cc") if source.suffix in (".c", ".h") else ("CXX", "c++")
-    compiler = arguments.cc or os.environ.get(variable, usual)
+    files = list(dict.fromkeys(arguments.files))
+    function = _function(files, arguments.function)
+    assert function.call
+    title = f"{function.file}:{function.name}"
     with tempfile.TemporaryDirectory() as folder:
+        builder = Builder(files, function, arguments.cc, Path(folder))
         return verifying.verify(
             arguments,
-            f"{arguments.file}:{function.name}",
-            function.input_type,
-            lambda contract: c_subject(
-                source, function, contract, compiler, arguments.cflags, Path(folder), arguments.timeout
-            ),
+            title,
+            function.call.input_type,
+            lambda contract: closing(CSubject(builder, arguments.cflags, contract, arguments.timeout)),
+            title,
         )

@@ -1,14 +1,15 @@
-"""RUNS YOUR CODE through the shell, once for each test signal, and compares its results with exact rationals.
+"""RUNS YOUR CODE through the shell, at most 10 times a filter, and compares its results with exact rationals.
 
-The program reads one number a line on stdin, and writes its results on stdout, with all their digits (17 for a
-double). {window}, {degree} and {deriv} in the command are filled in."""
+The program reads one number a line on stdin (for an image, one row a line), and writes its results on stdout, with
+all their digits (17 for a double). {window}, {degree}, {deriv} and {delta} in the command are filled in."""
 
 import argparse
+from contextlib import nullcontext
 
 import numpy as np
 
 from sgsym.cli import verifying
-from sgsym.verify.running.commands import command_subject
+from sgsym.verify.running.commands import CommandSubject
 from sgsym.verify.running.contract import TYPES
 
 EXAMPLES = """
@@ -25,9 +26,5 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     output = np.dtype(TYPES[arguments.output_type or arguments.type])
-    return verifying.verify(
-        arguments,
-        arguments.command,
-        arguments.type,
-        lambda contract: command_subject(arguments.command, contract, output, arguments.timeout),
-    )
+    subject = CommandSubject(arguments.command, output, arguments.timeout)
+    return verifying.verify(arguments, arguments.command, arguments.type, lambda _: nullcontext(subject))

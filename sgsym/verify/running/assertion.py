@@ -1,26 +1,27 @@
 """One assertion for other projects' test suites."""
 
 from collections.abc import Callable, Sequence
-from functools import partial
 from typing import Any
 
+from sgsym.core.errors import ParameterError, shown
 from sgsym.core.parameters import RationalLike, one_of
-from sgsym.exact.kernel import kernel
 from sgsym.fitting.weights import WeightsLike
 from sgsym.verify.running.check import check
 from sgsym.verify.running.contract import contract
-from sgsym.verify.running.python_calls import SIGNATURES, call, check_signature
+from sgsym.verify.running.kernels import any_kernel
+from sgsym.verify.running.python_calls import SIGNATURES, PythonSubject
+from sgsym.verify.running.python_hosts import ThisProcess
 from sgsym.verify.running.reports import verdict_text
 
 
 def assert_filter(
     function: Callable[..., Any],
-    window: int,
-    degree: int,
-    deriv: int = 0,
+    window: int | Sequence[int],
+    degree: int | Sequence[int],
+    deriv: int | Sequence[int] = 0,
     *,
     signature: str = "filter",
-    offset: RationalLike = 0,
+    offset: RationalLike | Sequence[RationalLike] = 0,
     weights: WeightsLike = None,
     delta: RationalLike = 1,
     scale: RationalLike = 1,
@@ -29,18 +30,23 @@ def assert_filter(
     type: str = "double",
     input_range: Sequence[int] | None = None,
     tolerance: float | None = None,
+    delay: RationalLike | None = None,
+    max_length: int | None = None,
 ) -> dict[str, Any]:
-    """Raises AssertionError, with the cause, unless `function` is this filter; else returns the verdict.
+    """Raises AssertionError, with the cause, unless `function` proves to be this filter; else returns the verdict.
 
-    The arguments are the flags of `sgsym verify python`. `function` runs in this process, with no time limit.
+    The arguments are the flags of `sgsym verify python`; a `window` of two entries is for images. `function` runs
+    in this process, with no time limit.
 
     >>> import sgsym
     >>> assert_filter(sgsym.savgol_filter, 7, 2)["edges"]
     'fit'
     """
     __tracebackhide__ = True
+    if not callable(function):
+        raise ParameterError("function", f"function must be callable, not {shown(function)}")
     claimed = contract(
-        kernel(window, degree, deriv, offset=offset, weights=weights),
+        any_kernel(window, degree, deriv, offset, weights),
         delta=delta,
         scale=scale,
         edges=edges,
@@ -48,9 +54,11 @@ def assert_filter(
         type=type,
         input_range=input_range,
         tolerance=tolerance,
+        delay=delay,
+        max_length=max_length,
     )
-    check_signature(one_of("signature", signature, SIGNATURES), claimed)
-    verdict = check(partial(call, function, signature, claimed), claimed, may_be_short=signature != "filter")
+    subject = PythonSubject(ThisProcess(function), one_of("signature", signature, SIGNATURES), claimed)
+    verdict = check(subject, claimed)
     if not verdict["ok"]:
         raise AssertionError(verdict_text(verdict))
     return verdict

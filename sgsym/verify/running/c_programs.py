@@ -1,81 +1,90 @@
-"""Compiles the user's C file into a harness, and runs it as a filter."""
+"""Runs a C function, in its harness, as a filter."""
 
-import shlex
-from collections.abc import Callable
-from pathlib import Path
+import struct
+import sys
+from dataclasses import replace
 
 import numpy as np
 
-from sgsym.core.errors import InputError
-from sgsym.io.render import render
-from sgsym.verify.running.c_functions import Function
-from sgsym.verify.running.contract import TYPES, Array, Contract, SubjectFailure
-from sgsym.verify.running.probes import signal_length
-from sgsym.verify.running.processes import execute, output_of, with_parameters
+from sgsym.core.errors import ParameterError
+from sgsym.exact.kernel import Kernel
+from sgsym.verify.running.c_builds import GUARD, Builder
+from sgsym.verify.running.contract import TYPES, Contract
+from sgsym.verify.running.kernels import Array, shape_of
+from sgsym.verify.running.processes import Server, with_parameters
+from sgsym.verify.running.subject import Output, Subject, SubjectFailure
 
-_TIME_TO_COMPILE = 120.0
-_GUARD, _UNWRITTEN = 16, 0xFF
-
-
-def _compile(
-    source: Path, function: Function, contract: Contract, compiler: str, flags: str, folder: Path
-) -> Path:
-    k = contract.kernel
-    harness, program = (
-        folder / f"harness{'.c' if source.suffix in ('.c', '.h') else '.cpp'}",
-        folder / "harness",
-    )
-    text = render(
-        "c/harness.c",
-        None,
-        function=function,
-        kernel=k,
-        delta=repr(float(contract.delta)),
-        length=signal_length(contract),
-        guard=_GUARD,
-        unwritten=_UNWRITTEN,
-    )
-    harness.write_text(text, encoding="utf-8")
-    try:
-        command, options = shlex.split(compiler), shlex.split(with_parameters(flags, k))
-        # Included ahead of the harness, the file needs no header, and its static functions are in reach.
-        command += ["-Dmain=sgsym_their_main", "-include", str(source), str(harness), *options]
-        finished = execute([*command, "-o", str(program), "-lm"], b"", _TIME_TO_COMPILE)
-    except (OSError, ValueError, SubjectFailure) as error:
-        raise InputError(f"cannot run the compiler {compiler!r} ({error}); check --cc and --cflags") from None
-    if finished.status:
-        raise InputError(f"{source} does not compile: {finished.complaint}; add what it needs to --cflags")
-    return program
+# The byte with which the output is filled: a NaN for floats, and an unlikely value for integers.
+_UNWRITTEN = {"f": 0xFF, "i": 0xA5, "u": 0xA5}
+_REQUEST = struct.Struct("=4qd")  # n, window, degree, deriv, delta; then the samples
+_STATUS = struct.Struct("=B8s")  # the size of a returned integer, and its bytes; then the outputs
 
 
-def c_subject(
-    source: Path,
-    function: Function,
-    contract: Contract,
-    compiler: str,
-    flags: str,
-    folder: Path,
-    timeout: float,
-) -> Callable[[Array], Array]:
-    program = _compile(source, function, contract, compiler, flags, folder)
-    output, window = np.dtype(TYPES[function.output_type]), contract.kernel.window
-    count: int | None = None
+class CSubject(Subject):
+    timeout: float
 
-    def run(samples: Array) -> Array:
-        nonlocal count
-        results = folder / "results"
-        results.write_bytes(b"")
-        output_of(execute([str(program), str(results)], samples.tobytes(), timeout))
-        raw = np.fromfile(results, np.uint8)
-        if len(raw) != (len(samples) + _GUARD) * output.itemsize:
-            raise SubjectFailure("crash", "it ended the program")
-        unwritten = (raw.reshape(-1, output.itemsize) == _UNWRITTEN).all(axis=1)
-        if not unwritten[len(samples) :].all():
+    def __init__(self, builder: Builder, flags: str, contract: Contract, timeout: float) -> None:
+        if not isinstance(contract.kernel, Kernel):
+            raise ParameterError(
+                "window", "two dimensions are verified for Python and commands; give one window"
+            )
+        assert builder.function.call
+        self.call, self.timeout = builder.function.call, timeout
+        self.dtype = np.dtype(TYPES[self.call.output_type])
+        roles = {"window" if role == "half" else role for role, _ in self.call.parameters}
+        self.takes = frozenset(roles - {"x", "y", "n"})
+        self.streams, self.longest = self.call.shape == "stream", self.call.longest
+        program = builder.program(with_parameters(flags, contract), _UNWRITTEN[self.dtype.kind])
+        self.server = Server([str(program)], builder.folder)
+
+    def close(self) -> None:
+        self.server.close()
+
+    def restart(self) -> bool:
+        self.close()
+        return True
+
+    def _exchange(self, contract: Contract, samples: Array) -> tuple[int | None, Array]:
+        """What it returned, if an integer, and the output with its guard."""
+        k = contract.kernel
+        header = _REQUEST.pack(len(samples), k.window, k.degree, k.deriv, contract.delta)
+        answer = self.server.ask(header + samples.tobytes(), self.timeout)
+        size, raw = _STATUS.unpack_from(answer)
+        returned = int.from_bytes(raw[:size], sys.byteorder, signed=True) if size else None
+        return returned, np.frombuffer(answer, self.dtype, offset=_STATUS.size)
+
+    def __call__(self, contract: Contract, samples: Array) -> Output:
+        returned, stored = self._exchange(contract, samples)
+        count, valid = len(samples), len(samples) - shape_of(contract.kernel)[0] + 1
+        blank = (stored.view(np.uint8).reshape(len(stored), -1) == _UNWRITTEN[self.dtype.kind]).all(axis=1)
+        if not blank[-GUARD:].all():
             raise SubjectFailure("wrong length", "it wrote past the end of its output")
-        if count is None:
-            # The first signal is level, so no output of it looks unwritten by chance.
-            valid = len(samples) - window + 1
-            count = valid if unwritten[valid:].all() and not unwritten[0] else len(samples)
-        return raw.view(output)[:count]
+        output = Output(stored[:count].astype(np.float64), self.dtype, in_place=self.call.shape == "in place")
+        if self.call.shape in ("window", "stream"):
+            return output if self.streams else replace(output, values=output.values[:valid])
+        if output.in_place:
+            if returned is not None and returned < 0 and np.array_equal(output.values, samples):
+                raise _error_return(returned)
+            return output
+        written = np.flatnonzero(~blank)
+        if not written.size:
+            raise _error_return(returned)
+        return _as_written(output, int(written[0]), int(written[-1]) + 1, valid)
 
-    return run
+
+def _error_return(returned: int | None) -> SubjectFailure:
+    said = "" if returned is None else f"returned {returned} and "
+    return SubjectFailure(
+        "error return" if returned else "no output", f"it {said}wrote nothing", deliberate=True
+    )
+
+
+def _as_written(output: Output, start: int, stop: int, valid: int) -> Output:
+    """Outputs that start at once and stop early are those of full windows; else the ends were left out."""
+    if start == 0 and stop <= valid:
+        # An integer can look unwritten by chance, though hardly two in a row.
+        is_chance = output.dtype.kind != "f" and stop == valid - 1
+        return replace(output, values=output.values[: valid if is_chance else stop])
+    missing = np.ones(len(output.values), bool)
+    missing[start:stop] = False
+    return replace(output, values=np.where(missing, np.nan, output.values), unwritten=bool(missing.any()))

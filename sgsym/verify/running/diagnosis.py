@@ -1,107 +1,138 @@
-"""Names the fault, from the weights that an implementation really applies."""
+"""Names the fault. The first rule that applies decides, so each may take for granted that those before do not."""
 
-from collections.abc import Iterable, Iterator
-from fractions import Fraction
-from math import factorial
-from typing import Any
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
-from numpy.polynomial.chebyshev import chebvander
 
-from sgsym.core.errors import ParameterError
-from sgsym.exact.kernel import Kernel, varied
-from sgsym.verify.running.contract import Array
+from sgsym.verify.running.comparison import (
+    GROSS,
+    INTERIOR,
+    Comparison,
+    Reading,
+    compare,
+    digits_of,
+)
+from sgsym.verify.running.ends import Ends
+from sgsym.verify.running.kernels import shape_of
+from sgsym.verify.running.long_signals import fault_of_the_count
+from sgsym.verify.running.mistakes import Evidence, known_mistake
+from sgsym.verify.running.state import changed_repeat
+from sgsym.verify.running.subject import Cause
+from sgsym.verify.running.trial import Trial
+from sgsym.verify.running.weights import weights_cause
 
-_ROUNDING_AT_MOST = 1e-3  # of Σ|C_i|: a smaller error that is spread over all weights is lost precision
-_HIGHEST_OTHER_DEGREE = 12
-
-
-def _placed(k: Kernel, gain: float, first: int, length: int) -> Array:
-    row = np.zeros(length + 2 * k.window)
-    row[k.window + first : 2 * k.window + first] = [gain * (n / k.denominator) for n in k.numerators]
-    return row[k.window : -k.window]
-
-
-def _relatives(k: Kernel) -> Iterator[tuple[str, str, Kernel]]:
-    """Filters that are easily taken for `k`."""
-    changes: dict[tuple[str, str], Iterable[Any]] = {
-        ("shift", "offset"): (k.offset - Fraction(1, 2), k.offset + Fraction(1, 2)),
-        ("another degree", "degree"): range(max(_HIGHEST_OTHER_DEGREE, k.degree + 2) + 1),
-        ("another derivative", "deriv"): range(5),
-        ("another window", "window"): (k.window + more for more in (-2, -1, 1, 2, k.window + 1)),
-    }
-    for (cause, name), values in changes.items():
-        for value in values:
-            try:
-                other = varied(k, **{name: value})
-            except ParameterError:
-                continue
-            if other.numerators != k.numerators:
-                yield cause, f"these are the weights of {name} {value}", other
+_LISTED_OUTPUTS = 4
 
 
-def interior_cause(row: Array, k: Kernel, gain: float, first: int, allowed: float) -> tuple[str, str]:
-    """`row` holds one output's weights on the whole signal; they should be `k` from sample `first` on."""
-    if not np.isfinite(row).all():
-        return "not finite", "finite input gives NaN or infinite output"
-    expected = _placed(k, gain, first, len(row))
-    size = np.abs(expected).sum()
-    slack = max(allowed, 1e-6 * size)
+@dataclass(frozen=True)
+class Case:
+    """A trial's calls, each compared in all the parts that are judged."""
 
-    def matches(candidate: Array) -> bool:
-        return bool(np.abs(row - candidate).max() <= slack * min(np.abs(candidate).sum() / size, 1))
+    trial: Trial
+    reading: Reading
+    ends: Ends
+    key: Comparison
+    impulse: Comparison
+    comparisons: list[Comparison]
 
-    errors = np.abs(row - expected)
-    off = np.flatnonzero(errors > allowed)
-    if matches(expected) and len(off) > 2:
-        return "precision", f"the weights are right to about {errors.max() / size:.0e} only"
-    if matches(-expected):
-        return "sign", "every weight is negated" + (
-            ": correlation and convolution are mixed up" if k.deriv % 2 else ""
-        )
-    window = slice(first, first + k.window)
-    mirrored = expected.copy()
-    mirrored[window] = expected[window][::-1]
-    if k.offset and (matches(mirrored) or matches(-mirrored)):
-        return "sign", "the weights run in the opposite order: correlation and convolution are mixed up"
-    for lag in sorted(range(-k.window, k.window + 1), key=abs)[1:]:
-        if matches(_placed(k, gain, first - lag, len(row))):
-            return "shift", f"the output comes {abs(lag)} sample(s) {'late' if lag > 0 else 'early'}"
-    factor = float(row @ expected / (expected @ expected))
-    misfit, permitted = np.abs(row - factor * expected).max(), max(allowed, slack * abs(factor))
-    if abs(factor - 1) > 1e-6 and misfit <= permitted < np.abs(row).max() / 9:
-        hint = " (d! is left out)" if abs(factor * factorial(k.deriv) - 1) < 1e-4 else ""
-        return "scale", f"the output is {factor:.6g} times the right one{hint}"
-    for cause, detail, other in _relatives(k):
-        if matches(_placed(other, gain, first - (other.window - k.window) // 2, len(row))):
-            return cause, detail
-    if 0 < len(off) <= max(2, k.window // 4) and errors[off].min() > 1e-6 * size:
-        at = off[np.argmax(errors[off])]
-        place = Fraction(2 * int(at - first) - k.window + 1, 2)
-        return "wrong entry", f"the weight at i = {place} is {row[at]:.9g}, and should be {expected[at]:.9g}"
-    if errors.max() <= _ROUNDING_AT_MOST * size:
-        return "precision", f"the weights are right to about {errors.max() / size:.0e} only"
-    design = chebvander(np.linspace(-1, 1, k.window), k.degree)
-    residual = row[window] - design @ np.linalg.lstsq(design, row[window], rcond=None)[0]
-    sums = f"they sum to {row.sum():.3g}, where the right ones sum to {round(expected.sum(), 12):.3g}"
-    if k.degree >= 4 and k.window > k.degree + 1 and np.abs(residual).max() <= 1e-4 * np.abs(row).max():
-        return "precision", f"the weights are what an ill-conditioned solve leaves: {sums}"
-    return "wrong weights", f"the weights are those of no similar filter: {sums}"
+    def failing(self, part: str | None = None) -> list[Comparison]:
+        return [comparison for comparison in self.comparisons if not comparison.holds(part)]
+
+    def evidence(self, comparison: Comparison) -> Evidence:
+        return Evidence(comparison, self.reading.kernel, self.trial.stream is not None)
 
 
-def ends_detail(weights: Array, expected: Array, ends: Array, inside: Array) -> str:
-    """What the rows `ends` do instead. `inside` are the rows of full windows."""
-    found = weights[ends]
-    nearest = inside[np.abs(ends[:, None] - inside).argmin(axis=1)]
-    guesses = {
-        "are copied from the input": np.eye(len(weights))[ends],
-        "are zero": np.zeros_like(found),
-        "repeat the nearest full window's": weights[nearest],
-    }
-    for words, rows in guesses.items():
-        if np.allclose(found, rows, atol=1e-3 * np.abs(expected).max()):
-            return f"the outputs at the ends {words}"
-    if not np.isfinite(found).all():
-        return "the outputs at the ends are NaN, or never written"
-    error = np.abs(found - expected[ends]).max() / np.abs(expected[ends]).sum(axis=1).max()
-    return f"the weights at the ends are off by {error:.0e} of their size"
+def _state(case: Case) -> Cause | None:
+    return changed_repeat(case.trial, case.reading, case.ends.held_to)
+
+
+def _printing(case: Case) -> Cause | None:
+    def explains(comparison: Comparison) -> bool:
+        return bool((comparison.errors <= comparison.noise)[comparison.mask(None)].all())
+
+    if not all(map(explains, case.comparisons)):
+        return None
+    needed = 17 if case.key.run.output.dtype == np.float64 else 9
+    detail = (
+        f"the outputs are right as far as they are printed; print {needed} significant digits (%.{needed}g)"
+    )
+    return Cause("too few digits", detail)
+
+
+def _long_signal(case: Case) -> Cause | None:
+    """A stream counts on from one probe to the next, so there the fault can spoil a short probe too."""
+    long, failing = case.trial.long, case.failing(INTERIOR)
+    if long is None or not failing:
+        return None
+    is_spoilt = case.trial.stream and not failing[0].nearly_holds(INTERIOR)
+    if failing[0].run is not long and not is_spoilt:
+        return None
+    return fault_of_the_count(compare(long, case.reading), max(shape_of(case.reading.kernel)))
+
+
+def _some_places(case: Case) -> Cause | None:
+    """The same few full windows are wrong, whatever the data."""
+    key = case.key
+    wrong, inside = key.wrong(INTERIOR), key.mask(INTERIOR)
+    if not wrong.any() or key.nearly_holds(INTERIOR) or wrong.sum() > inside.sum() / 2 or wrong.ndim > 1:
+        return None
+    short = [other for other in case.comparisons if other.found.shape == wrong.shape]
+    if any((other.errors > other.noise + GROSS * other.sizes)[inside & ~wrong].any() for other in short):
+        return None
+    places = np.flatnonzero(wrong).tolist()
+    listed = ", ".join(map(str, places[:_LISTED_OUTPUTS])) + ", ..." * (len(places) > _LISTED_OUTPUTS)
+    detail = f"of the full windows, only output(s) {listed} of {wrong.size} are wrong"
+    if set(places) <= set(np.flatnonzero(inside)[[0, -1]].tolist()):
+        return Cause("ends only", f"{detail}: the loop over them is one short")
+    return Cause("wrong weights", f"the weights change along the signal: {detail}")
+
+
+def _interior(case: Case) -> Cause | None:
+    if case.key.holds(INTERIOR):
+        return None
+    if not np.isfinite(case.key.found[case.key.mask(INTERIOR)]).all():
+        if case.key.run.output.unwritten:
+            return Cause("not finite", "outputs of full windows are never written")
+        return Cause("not finite", "finite input gives NaN or infinite output")
+    evidence = case.evidence(case.key)
+    return known_mistake(evidence) or weights_cause(evidence, case.impulse)
+
+
+def _ends(case: Case) -> Cause | None:
+    if case.key.holds() and case.failing(INTERIOR):
+        return None
+    if case.key.holds():
+        return Cause("ends only", f"{case.ends.words}; {case.failing()[0].discrepancy()}")
+    return Cause("ends only", case.ends.words)
+
+
+def _another_probe(case: Case) -> Cause:
+    """All is right on the key probe, and the interior is wrong on another."""
+    first = case.failing(INTERIOR)[0]
+    if first.run.contract.delta != case.trial.contract.delta:
+        mistake = known_mistake(case.evidence(first))
+        at = f"with delta {float(first.run.contract.delta):g}"
+        return Cause("delta", f"{at}, {mistake.detail}" if mistake else first.discrepancy(INTERIOR))
+    if first.nearly_holds(INTERIOR):
+        lost = f"{digits_of(first.relative(INTERIOR))} digits are left on {first.run.probe.name}"
+        further = [case.evidence(c) for c in case.comparisons if c.run.contract is first.run.contract]
+        mistake = known_mistake(case.evidence(first), further)
+        return mistake or Cause("precision", f"mild data come out right, but {lost}")
+    return Cause("non-linear", f"clipping, overflow or the like: {first.discrepancy(INTERIOR)}")
+
+
+_RULES: list[Callable[[Case], Cause | None]] = [
+    _state,
+    _printing,
+    _long_signal,
+    _some_places,
+    _interior,
+    _ends,
+]
+
+
+def diagnose(case: Case) -> Cause | None:
+    if not case.failing():
+        return None
+    return next(filter(None, (rule(case) for rule in _RULES)), None) or _another_probe(case)

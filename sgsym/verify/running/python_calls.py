@@ -1,72 +1,141 @@
 """Calls a Python function as a filter, whichever of the signatures it has."""
 
-from collections.abc import Callable
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from sgsym.core.errors import ParameterError, shown
-from sgsym.verify.running.contract import Array, Contract, SubjectFailure
-
-SIGNATURES = ("filter", "coeffs", "coeffs-dot", "plain")
-
-
-def check_signature(signature: str, contract: Contract) -> None:
-    if signature.startswith("coeffs") and (
-        contract.edges not in (None, "valid") or contract.dtype.kind != "f"
-    ):
-        raise ParameterError(
-            "signature", "a coefficient function has no edges and no integer type; leave them out"
-        )
+from sgsym.core.errors import InputError, ParameterError, shown
+from sgsym.exact.kernel import Kernel
+from sgsym.fitting.edges import EDGE_RULES
+from sgsym.verify.running.coefficients import applied
+from sgsym.verify.running.contract import Contract
+from sgsym.verify.running.kernels import Array, axes_of, numerators_of, order_of
+from sgsym.verify.running.python_hosts import OwnProcess, ThisProcess
+from sgsym.verify.running.subject import Output, Subject, SubjectFailure
 
 
-def _keywords(signature: str, contract: Contract) -> dict[str, Any]:
-    """Only what differs from SciPy's defaults is passed, so that simpler functions can be checked too."""
-    k = contract.kernel
-    keywords: dict[str, Any] = {
-        "deriv": k.deriv or None,
-        "delta": None if contract.delta == 1 else float(contract.delta),
-        "weights": k.weights and list(k.weights),
+class _Signature(NamedTuple):
+    """`arguments` are the positional ones, but for the samples or the place. `form` is the worker's way to call."""
+
+    form: str
+    arguments: tuple[str, ...] = ()
+    keywords: tuple[str, ...] = ()
+
+
+_FIT = ("window", "degree")
+_COEFFS = _Signature("coefficients", _FIT, ("deriv", "delta", "weights", "pos"))
+SIGNATURES = {
+    "filter": _Signature("samples", _FIT, ("deriv", "delta", "weights", "mode", "cval", "offset")),
+    "coeffs": _COEFFS,
+    "coeffs-dot": _COEFFS,
+    "plain": _Signature("samples"),
+    "formula": _Signature("formula", ("window",), ("degree", "deriv", "delta")),
+    "stream": _Signature("stream"),
+}
+_ADVICE = {
+    "signature": "check the signature",
+    "import": "install what it needs, or name its environment with --python",
+}
+
+
+def _keyword_values(contract: Contract) -> dict[str, tuple[Any, bool]]:
+    """Each keyword's value, and whether that differs from SciPy's default."""
+    k, axes = contract.kernel, axes_of(contract.kernel)
+
+    def each(values: list[float]) -> Any:
+        return values[0] if isinstance(k, Kernel) else tuple(values)
+
+    is_moved, weights = any(axis.offset for axis in axes), axes[0].weights
+    return {
+        "degree": (k.degree, False),
+        "deriv": (k.deriv, order_of(k) > 0),
+        "delta": (float(contract.delta), contract.delta != 1),
+        "weights": (weights and list(weights), weights is not None),
+        "mode": (contract.edges, contract.edges in EDGE_RULES and contract.edges != "fit"),
+        "cval": (float(contract.cval), contract.cval != 0),
+        "offset": (each([float(axis.offset) for axis in axes]), is_moved),
+        "pos": (each([float(axis.offset + Fraction(axis.window - 1, 2)) for axis in axes]), is_moved),
     }
-    if signature == "filter":
-        keywords["mode"] = None if contract.edges in ("fit", "valid") else contract.edges
-        keywords["cval"] = float(contract.cval) or None
-        keywords["offset"] = float(k.offset) or None
-    elif k.offset:
-        keywords["pos"] = float(k.offset + Fraction(k.window - 1, 2))
-    return {name: value for name, value in keywords.items() if value is not None}
 
 
-def _numbers(result: Any) -> Array:
-    try:
-        array = np.asarray(result)
-        array = array.astype(np.float64) if array.dtype == object and array.ndim else array
-    except (TypeError, ValueError):
-        array = np.array(None)
-    if array.dtype.kind not in "iuf":
-        raise SubjectFailure("not numbers", f"it returned {shown(result)}")
-    return array
-
-
-def call(function: Callable[..., Any], signature: str, contract: Contract, signal: Array) -> Array:
-    k = contract.kernel
-    arguments = {"plain": (signal,), "filter": (signal, k.window, k.degree)}.get(
-        signature, (k.window, k.degree)
-    )
-    try:
-        result = function(*arguments, **({} if signature == "plain" else _keywords(signature, contract)))
-    except (Exception, SystemExit) as error:
-        hint = (
-            "; is the signature right?" if isinstance(error, TypeError) and "argument" in str(error) else ""
+class PythonSubject(Subject):
+    def __init__(self, host: ThisProcess | OwnProcess, signature: str, contract: Contract) -> None:
+        self.host, self.timeout = host, host.timeout
+        self.signature, self.reverse = SIGNATURES[signature], signature == "coeffs"
+        self.streams = self.signature.form == "stream"
+        self.sees_samples = self.signature.form in ("samples", "stream")
+        self._check(contract)
+        if self.streams:
+            host.restart()
+        # A spacing that is preset to another value than 1 is part of what the user's scale declares.
+        named = {"degree", "deriv"} | ({"delta"} if host.parameters.get("delta") != "preset" else set())
+        self.takes = frozenset(
+            {*self.signature.arguments, *named.intersection(self.signature.keywords, host.parameters)}
         )
-        raise SubjectFailure(
-            "crash", f"it raised {type(error).__name__}: {str(error)[:200]}{hint}"
-        ) from error
-    output = _numbers(result)
-    if not signature.startswith("coeffs"):
-        return output
-    if output.shape != (k.window,):
-        raise SubjectFailure("wrong length", f"it returned {output.size} coefficients, not {k.window}")
-    sums = np.correlate(signal.astype(np.longdouble), output if signature == "coeffs-dot" else output[::-1])
-    return sums.astype(np.float32 if output.dtype == np.float32 else np.float64)
+        self.has_worked_in_place = False
+
+    def _check(self, contract: Contract) -> None:
+        is_plain = contract.edges in (None, "valid", "fit") and contract.lag is None
+        if not self.sees_samples and not (is_plain and contract.dtype.kind == "f"):
+            raise ParameterError(
+                "signature", "a coefficient function has no edges, delay or integer type; leave them out"
+            )
+        if self.signature.form == "formula" and not isinstance(contract.kernel, Kernel):
+            raise ParameterError("signature", "a formula f(m, i) has one dimension; give one window")
+
+    def restart(self) -> bool:
+        return self.host.restart()
+
+    def _keywords(self, contract: Contract) -> tuple[dict[str, Any], list[str]]:
+        """Those to pass, and those that a flag sets but the function lacks."""
+        parameters, keywords, lacking = self.host.parameters, {}, []
+        for name, (value, is_set) in _keyword_values(contract).items():
+            # sgsym's own functions say edges for SciPy's mode.
+            spelt = "edges" if name == "mode" and "edges" in parameters and name not in parameters else name
+            is_needed = (name == "degree" and name in parameters) or parameters.get(spelt) == "required"
+            if name not in self.signature.keywords or not (is_set or is_needed):
+                continue
+            if spelt in parameters or "**" in parameters:
+                keywords[spelt] = value
+            else:
+                lacking.append(name)
+        return keywords, lacking
+
+    def _answer(self, contract: Contract, samples: Array, keywords: dict[str, Any]) -> dict[str, Any]:
+        answer = self.host.ask(
+            {
+                "form": self.signature.form,
+                "arguments": [getattr(contract.kernel, name) for name in self.signature.arguments],
+                "keywords": keywords,
+                "samples": samples.tolist() if self.sees_samples else None,
+                "type": samples.dtype.name,
+            }
+        )
+        if answer.get("usage"):
+            raise InputError(f"cannot call the function: {answer['raised']}; {_ADVICE[answer['usage']]}")
+        if "raised" in answer:
+            raise SubjectFailure("crash", f"it raised {answer['raised']}", deliberate=answer["deliberate"])
+        if "not_numbers" in answer:
+            raise SubjectFailure("not numbers", f"it returned {shown(answer['not_numbers'])[1:-1]}")
+        return answer
+
+    def __call__(self, contract: Contract, samples: Array) -> Output:
+        keywords, lacking = self._keywords(contract)
+        answer = self._answer(contract, samples, keywords)
+        values, dtype = np.array(answer["values"], np.float64), np.dtype(answer["type"])
+        notes = [f"the function has no parameter {name}, so none was passed" for name in lacking]
+        if not self.sees_samples:
+            sums, note = applied(samples, values, contract, reverse=self.reverse)
+            dtype = np.dtype(np.float32 if dtype == np.float32 else np.float64)
+            return Output(
+                sums.astype(dtype).astype(np.float64), dtype, notes=tuple(filter(None, [*notes, note]))
+            )
+        if self.streams and values.ndim == 1:
+            silent = np.array(answer["silent"], int)
+            values = np.insert(values, silent - np.arange(len(silent)), np.nan)
+        if answer.get("returned_none") and not self.has_worked_in_place:
+            if np.array_equal(values, samples) and np.count_nonzero(numerators_of(contract.kernel)) > 1:
+                raise SubjectFailure("not numbers", "it returned None, and left its input as it was")
+            self.has_worked_in_place = True
+        return Output(values, dtype, in_place=answer.get("in_place", False), notes=tuple(notes))

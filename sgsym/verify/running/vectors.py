@@ -7,12 +7,15 @@ from typing import Any
 import numpy as np
 
 from sgsym.core.errors import ParameterError
-from sgsym.core.parameters import RationalLike
-from sgsym.core.rounding import FLOAT32, FLOAT64, json_number, nearest_float, nearest_integer
-from sgsym.exact.apply import apply_exactly
+from sgsym.core.parameters import RationalLike, one_of
+from sgsym.core.rounding import FLOAT32, FLOAT64, json_number, nearest_float, nearest_in_range
 from sgsym.exact.kernel import Kernel, json_parameters
+from sgsym.fitting.edges import EDGE_RULES
 from sgsym.verify.running.contract import contract
-from sgsym.verify.running.probes import probes
+from sgsym.verify.running.exact_outputs import exact_outputs
+from sgsym.verify.running.probes import standard_signals
+
+VECTOR_EDGES = (*EDGE_RULES, "valid")
 
 
 def exact_vectors(
@@ -32,6 +35,7 @@ def exact_vectors(
     """
     if not isinstance(kernel, Kernel) or kernel.stages:
         raise ParameterError("kernel", "kernel must be one pass from sgsym.kernel")
+    one_of("edges", edges, VECTOR_EDGES)
     claimed = contract(
         kernel, delta=delta, scale=scale, edges=edges, cval=cval, type=type, input_range=input_range
     )
@@ -39,7 +43,7 @@ def exact_vectors(
     def rounded(value: Fraction) -> float:
         if claimed.dtype.kind != "f":
             limits = np.iinfo(claimed.dtype)
-            return min(max(nearest_integer(value), limits.min), limits.max)
+            return nearest_in_range(value, limits.min, limits.max)
         nearest = nearest_float(value, FLOAT32 if type == "float" else FLOAT64)
         if abs(nearest) == float("inf"):
             raise ParameterError(
@@ -48,15 +52,12 @@ def exact_vectors(
         return nearest
 
     vectors = []
-    for name, signal in probes(claimed, claimed.dtype).items():
-        samples = signal.tolist()
-        exact = [
-            y * claimed.gain for y in apply_exactly(kernel, list(map(Fraction, samples)), edges, claimed.cval)
-        ]
+    for name, signal in standard_signals(claimed, claimed.dtype).items():
+        exact = exact_outputs(claimed, signal, edges).values.tolist()
         vectors.append(
             {
                 "name": name,
-                "input": samples,
+                "input": signal.tolist(),
                 "exact": list(map(str, exact)),
                 "rounded": list(map(rounded, exact)),
             }

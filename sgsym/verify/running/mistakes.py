@@ -1,0 +1,226 @@
+"""Common mistakes, each as the outputs that it would give. One that gives the outputs found is the cause."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from fractions import Fraction
+from itertools import product
+from math import factorial, prod
+from typing import Any
+
+import numpy as np
+
+from sgsym.core.errors import ParameterError
+from sgsym.exact.kernel import Kernel
+from sgsym.exact.nd import KernelND
+from sgsym.verify.running.comparison import GROSS, INTERIOR, Comparison, apart, saturated
+from sgsym.verify.running.contract import Contract, least_delay
+from sgsym.verify.running.kernels import (
+    AnyKernel,
+    Array,
+    as_flag,
+    axes_of,
+    changed,
+    correlated,
+    order_of,
+    reach_of,
+    shape_of,
+    taps_of,
+)
+from sgsym.verify.running.subject import Cause
+
+Guesses = Iterator[tuple[Cause, Array]]
+SLIGHT = 1e-6  # of Σ|C_i| · max|y|: only rounding errs by less
+_HIGHEST_OTHER_DEGREE = 12
+_HIGHEST_OTHER_DERIV = 4
+_LEAST_OUTPUTS = 4  # fewer could agree with a guess by chance
+_LEFT_OVER = 1 / 30  # the share of the error that its explanation may leave, beyond noise
+
+
+class Evidence:
+    """The outputs of full windows on one probe, to hold guesses against. A guess has NaN where it says nothing."""
+
+    def __init__(self, comparison: Comparison, k: AnyKernel, streamed: bool) -> None:
+        self.comparison, self.kernel, self.streamed = comparison, k, streamed
+        self.contract, self.inside = comparison.run.contract, comparison.parts[INTERIOR]
+        self.samples = comparison.run.probe.samples.astype(np.float64)
+        self.found = np.where(self.inside, comparison.found, np.nan)
+        self.taps = taps_of(k, self.contract.gain)
+        self.right = self.applied(self.taps)
+
+    def applied(self, taps: Array, reach: list[tuple[int, int]] | None = None) -> Array:
+        """The outputs that `taps` give. Without `reach`, their window has the centre of the right one."""
+        if reach is None:
+            firsts = [
+                min(max(before + (size - window) // 2, 0), size - 1)
+                for (before, _), size, window in zip(
+                    reach_of(self.kernel), taps.shape, self.taps.shape, strict=True
+                )
+            ]
+            reach = [(first, size - 1 - first) for first, size in zip(firsts, taps.shape, strict=True)]
+        return np.pad(correlated(self.samples, taps), reach, constant_values=np.nan)
+
+    def unexplained(self, guess: Array) -> Array:
+        """The error that is left at each output for which there is a guess."""
+        mask = self.inside & ~np.isnan(guess)
+        left: Array = np.abs(self.found[mask] - saturated(guess[mask], self.comparison.run.output))
+        return left
+
+    def misfit(self, guess: Array) -> float:
+        """The mean error that is left, in units of the noise."""
+        return float(self.unexplained(guess).mean() / self.comparison.noise[self.inside].max())
+
+    def agrees_with(self, guess: Array) -> bool:
+        mask = self.inside & ~np.isnan(guess)
+        if mask.sum() < _LEAST_OUTPUTS:
+            return False
+        left, error = self.unexplained(guess), self.comparison.errors[mask].max()
+        slack = self.comparison.noise[mask] + min(GROSS * np.abs(guess[mask]).max(), _LEFT_OVER * error)
+        # Where the error is hardly over the noise, nearly any guess comes within the noise.
+        return bool((left <= slack).all() and left.max() < error / 2)
+
+
+def _moved(values: Array, lag: int, axes: tuple[int, ...]) -> Array:
+    margin = abs(lag)
+    rolled = np.roll(np.pad(values, margin, constant_values=np.nan), [lag] * len(axes), axes)
+    return rolled[tuple(slice(margin, margin + length) for length in values.shape)]
+
+
+def _no_filter(evidence: Evidence) -> Guesses:
+    if not evidence.found[evidence.inside].any():
+        yield Cause("wrong weights", "every output is 0"), np.zeros_like(evidence.right)
+    yield Cause("wrong weights", "the outputs are the input, unfiltered"), evidence.samples
+
+
+def _signs(evidence: Evidence) -> Guesses:
+    mixed_up = ": correlation and convolution are mixed up"
+    hint = ", as when correlation and convolution are mixed up" if order_of(evidence.kernel) % 2 else ""
+    yield Cause("sign", f"every weight is negated{hint}"), -evidence.right
+    backwards = evidence.applied(np.flip(evidence.taps))
+    for guess in (backwards, -backwards):
+        yield Cause("sign", f"the weights run in the opposite order{mixed_up}"), guess
+
+
+def _shifts(evidence: Evidence) -> Guesses:
+    k, run = evidence.kernel, evidence.comparison.run
+    directions = {"": (0,)} if isinstance(k, Kernel) else {" on axis 0": (0,), " on axis 1": (1,), "": (0, 1)}
+    reach = max(shape_of(k)) + 2
+    for lag in sorted(range(-reach, reach + 1), key=abs)[1:]:
+        hint = ""
+        if isinstance(k, Kernel) and (evidence.streamed or run.output.values.shape == evidence.samples.shape):
+            delay = lag + (least_delay(k) + (run.contract.lag or 0) if evidence.streamed else -k.offset % 1)
+            hint = f"; if that is meant, declare it with --delay {delay}" if delay >= least_delay(k) else ""
+        for where, axes in directions.items():
+            detail = f"the output comes {abs(lag)} sample(s) {'late' if lag > 0 else 'early'}{where}{hint}"
+            yield Cause("shift", detail), _moved(evidence.right, lag, axes)
+
+
+def _feedback(evidence: Evidence) -> Guesses:
+    """Some of the window has been overwritten: before the output, after it, or all but the newest sample."""
+    taps, k = evidence.taps, evidence.kernel
+    order = np.arange(taps.size).reshape(taps.shape)
+    own = order[tuple(before for before, _ in reach_of(k))]
+    cases = [("earlier", order < own, evidence.found), ("later", order > own, evidence.found)]
+    if isinstance(k, Kernel):
+        cases.append(("earlier", order < k.window - 1, _moved(evidence.found, reach_of(k)[0][1], (0,))))
+    for side, overwritten, outputs in cases:
+        # An unknown output spoils only the guesses that use it.
+        unknown = correlated(np.isnan(outputs).astype(float), overwritten.astype(float)) > 0
+        fed_back = np.where(unknown, np.nan, correlated(np.nan_to_num(outputs), taps * overwritten))
+        guess = evidence.applied(taps * ~overwritten) + np.pad(fed_back, reach_of(k))
+        detail = (
+            f"it reads its own output in place of the {side} samples; keep the input apart from the output"
+        )
+        yield Cause("feedback", detail), guess
+
+
+def _factor_cause(factor: float, contract: Contract) -> Cause:
+    order, delta = order_of(contract.kernel), float(contract.delta)
+    factorials = prod(factorial(axis.deriv) for axis in axes_of(contract.kernel))
+    meanings = [("scale", 1 / factorials, "d! is left out"), ("scale", factorials, "d! is applied twice")]
+    meanings += [
+        ("delta", delta ** (order - power), f"it divides by delta^{power}, not by delta^{order}")
+        for power in sorted(range(-order - 1, order + 3), key=abs)
+    ]
+    fitting = [
+        (name, words) for name, value, words in meanings if value != 1 and abs(factor / value - 1) < GROSS
+    ]
+    detail = f"the output is {apart(factor, 1)[0]} times the right one"
+    if not fitting:
+        return Cause("scale", detail)
+    return Cause(fitting[0][0], f"{detail} ({', or '.join(words for _, words in fitting[:2])})")
+
+
+def _scales(evidence: Evidence) -> Guesses:
+    unsaturated = evidence.inside & (
+        saturated(2 * evidence.found, evidence.comparison.run.output) == 2 * evidence.found
+    )
+    usable = unsaturated if unsaturated.sum() >= _LEAST_OUTPUTS else evidence.inside
+    found, right = evidence.found[usable], evidence.right[usable]
+    factor = float(found @ right / (right @ right))
+    if np.abs(found).max() > evidence.comparison.noise[usable].max() / _LEFT_OVER:
+        yield _factor_cause(factor, evidence.contract), factor * evidence.right
+
+
+def _relatives(k: AnyKernel) -> Iterator[tuple[Cause, dict[str, Any]]]:
+    """Filters that are easily taken for `k`, as changes to it."""
+
+    def weights_of(name: str, cause: str, values: Any) -> Iterator[tuple[Cause, dict[str, Any]]]:
+        return ((Cause(cause, f"these are the weights of {name} {as_flag(v)}"), {name: v}) for v in values)
+
+    highest = max(axis.degree for axis in axes_of(k))
+    if isinstance(k, KernelND):
+        passes = (
+            "these are two passes in one dimension, not the fit of a surface of total degree "
+            f"{highest}; if that is meant, declare it with --degree {highest},{highest}"
+        )
+        yield Cause("two passes", passes), {"degree": (highest, highest)}
+        swapped = {name: getattr(k, name)[::-1] for name in ("window", "deriv", "offset")}
+        yield Cause("swapped axes", "these are the weights with rows and columns exchanged"), swapped
+        yield from weights_of("deriv", "another derivative", np.ndindex(3, 3))
+        yield from weights_of("window", "another window", [tuple(m + n for m in k.window) for n in (-2, 2)])
+    else:
+        half = Fraction(k.window - 1, 2)
+        near = [k.offset + Fraction(halves, 2) for halves in (-1, 1, -2, 2, -4, 4)]
+        yield from weights_of("offset", "shift", [*near, 0, half, -half])
+        yield from weights_of("deriv", "another derivative", range(_HIGHEST_OTHER_DERIV + 1))
+        windows = [k.window + more for more in (-2, -1, 1, 2, k.window + 1)]
+        yield from weights_of("window", "another window", windows)
+        yield Cause("wrong weights", "these are the weights of an unweighted fit"), {"weights": None}
+    degrees = range(max(_HIGHEST_OTHER_DEGREE, highest + 2) + 1)
+    yield from weights_of("degree", "another degree", degrees)
+
+
+def _other_filters(evidence: Evidence) -> Guesses:
+    contract = evidence.contract
+    for cause, changes in _relatives(evidence.kernel):
+        with suppress(ParameterError):
+            other = changed(evidence.kernel, **changes)
+            taps = taps_of(other, contract.scale / contract.delta ** order_of(other))
+            if all(np.less_equal(taps.shape, evidence.samples.shape)):
+                yield cause, evidence.applied(taps)
+                yield cause, evidence.applied(taps, reach_of(other))
+
+
+def _coarse_taps(taps: Array) -> Iterator[tuple[Cause, Array]]:
+    steps = {f"Q{bits}": 2.0**-bits for bits in range(4, 32)}
+    steps |= {f"{places} decimals": 10.0**-places for places in range(1, 13)}
+    ways = {"rounded to": np.rint, "cut off at": np.trunc, "rounded down to": np.floor}
+    for (verb, way), (name, step) in product(ways.items(), steps.items()):
+        yield Cause("precision", f"the weights are {verb} {name}"), way(taps / step) * step
+
+
+def known_mistake(evidence: Evidence, further: Sequence[Evidence] = ()) -> Cause | None:
+    """Ways of rounding the taps differ little, so `further` probes help to choose the one that is put forward."""
+
+    def misfit(guess: tuple[Cause, Array]) -> float:
+        return sum(e.misfit(e.applied(guess[1])) for e in (evidence, *further))
+
+    def rounding(evidence: Evidence) -> Guesses:
+        cause, taps = min(_coarse_taps(evidence.taps), key=misfit)
+        yield cause, evidence.applied(taps)
+
+    gross = [_no_filter, _signs, _shifts, _feedback, _scales, _other_filters]
+    error = evidence.comparison.relative(INTERIOR)
+    kinds = [*gross, rounding] if error > GROSS else [rounding, *(gross if error > SLIGHT else [])]
+    guesses = (guess for kind in kinds for guess in kind(evidence))
+    return next((cause for cause, outputs in guesses if evidence.agrees_with(outputs)), None)
