@@ -222,7 +222,7 @@ def test_the_noise_model_is_reported(filtered):
     assert given["values"][1, 4] == pytest.approx(0.75**0.5)
 
 
-@pytest.mark.parametrize("given", [{}, {"deriv": 2}, {"weights": "welch^5"}, {"offset": 4}], ids=str)
+@pytest.mark.parametrize("given", [{}, {"deriv": 1}, {"weights": "welch^5"}, {"offset": 4}], ids=str)
 def test_auto_chooses_for_the_filter_that_is_asked_for(given, filtered):
     y = (np.sin(np.arange(400) / 20) + np.random.default_rng(0).normal(0, 0.1, 400)).round(4)
     flags = [word for name, value in given.items() for word in (f"--{name}", value)]
