@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sgsym.analysis.colour import FREQUENCIES, covariances_of, noise_spectrum
-from sgsym.analysis.covariance import output_covariance as output_covariance
 from sgsym.analysis.lines import Samples, line_of, present
 from sgsym.analysis.scales import (
     LAGS,
