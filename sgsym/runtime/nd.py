@@ -10,7 +10,8 @@ from sgsym.core.errors import ParameterError
 from sgsym.core.grids import grid_fit, one_or_per_axis
 from sgsym.core.parameters import one_of, real_number, sequence
 from sgsym.fitting.edges import EDGE_RULES
-from sgsym.runtime.arguments import (
+from sgsym.runtime.coefficients import Fit
+from sgsym.runtime.inputs.arguments import (
     OMITTED,
     check_cval_suits,
     checked_cval,
@@ -18,15 +19,14 @@ from sgsym.runtime.arguments import (
     checked_workers,
     own_sample_offset,
 )
-from sgsym.runtime.coefficients import Fit
-from sgsym.runtime.containers import is_lazy, numeric, rewrap, unwrap
-from sgsym.runtime.fills import warn_of_fills
-from sgsym.runtime.gaps import refuse_gaps
-from sgsym.runtime.grid_gaps import refit_gaps
-from sgsym.runtime.labels import axis_number
-from sgsym.runtime.overlap import Chunk, with_overlap
+from sgsym.runtime.inputs.containers import is_lazy, numeric, rewrap, unwrap
+from sgsym.runtime.inputs.labels import axis_number
+from sgsym.runtime.lazy.overlap import Chunk, with_overlap
 from sgsym.runtime.separable import grid_pass
 from sgsym.runtime.shapes import Array
+from sgsym.runtime.stages.fills import warn_of_fills
+from sgsym.runtime.stages.gaps import refuse_gaps
+from sgsym.runtime.stages.grid_gaps import refit_gaps
 
 
 class _Grid(NamedTuple):

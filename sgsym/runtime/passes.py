@@ -6,6 +6,10 @@ from typing import NamedTuple
 from sgsym.runtime.plan import Plan
 from sgsym.runtime.shapes import Array, batches
 
+# Where a sample is present, the fit has at most that sample's noise. At three times as much, nine tenths of a
+# fill's variance comes from extrapolating. One missing end sample of a 5-point quadratic, at 2.8, still passes.
+MAX_FILL_GAIN = 3.0
+
 
 class Positions(NamedTuple):
     """`values` are int64, uint64 or float64, and `unit` of them make one unit of the derivative.

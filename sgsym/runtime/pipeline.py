@@ -3,23 +3,20 @@
 container ─► samples, x, weights ─► pieces (breaks, gaps, period) ─► passes (robust) ─► engine ─► container
 """
 
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
-from sgsym.runtime.angles import folded, is_signed, on_the_circle, unwrapped
-from sgsym.runtime.containers import numeric
-from sgsym.runtime.gaps import refuse_gaps
-from sgsym.runtime.options import Options, checked_options
-from sgsym.runtime.records import Record
-from sgsym.runtime.repeats import repeated
-from sgsym.runtime.robust import robust_weights
-from sgsym.runtime.routes import route_for
+from sgsym.runtime.inputs.containers import numeric
+from sgsym.runtime.inputs.options import Options, checked_options
+from sgsym.runtime.inputs.signals import Signal, checked_weights, signal_of
 from sgsym.runtime.shapes import Array, Floats, result_dtype
-from sgsym.runtime.signals import Signal, checked_weights, signal_of
+from sgsym.runtime.stages.angles import folded, is_signed, on_the_circle, unwrapped
+from sgsym.runtime.stages.gaps import refuse_gaps
+from sgsym.runtime.stages.repeats import repeated
+from sgsym.runtime.stages.robust import robust_weights
+from sgsym.runtime.stages.routes import route_for
 
 
-@dataclass(slots=True)
-class Outcome(Record):
+class Outcome(NamedTuple):
     """`amplified` outputs are mostly amplified noise, and `unreliable` marks them. `sample_weight` is the fit's."""
 
     values: Array
@@ -55,28 +52,17 @@ def prepare(
     degree: Any,
     deriv: Any = 0,
     *,
-    delta: Any = 1.0,
     axis: Any = -1,
-    edges: Any = "fit",
-    cval: Any = 0.0,
-    offset: Any = 0,
-    weights: Any = None,
     positions: Any = None,
     sample_weight: Any = None,
-    nan_policy: Any = "propagate",
-    passes: Any = 1,
     breaks: Any = None,
-    max_gap: Any = None,
-    span: Any = None,
-    robust: Any = False,
-    period: Any = None,
-    workers: Any = None,
+    **others: Any,
 ) -> tuple[Signal, Options]:
-    """What `run` takes, for callers that need more than the result. Computes a Dask array."""
-    options = checked_options(
-        window, degree, deriv, delta, edges, cval, offset, weights, nan_policy, passes,
-        max_gap, span, robust, period, workers, positions is None, False,
-    )  # fmt: skip
+    """What `run` takes, for callers that need more than the result. Computes a Dask array.
+
+    The `others` are those of `checked_options`.
+    """
+    options = checked_options(window, degree, deriv, even=positions is None, **others)
     signal = signal_of(x, options, axis, positions, sample_weight, breaks)
     given = None if signal.sample_weight is None else checked_weights(signal.sample_weight)
     return signal._replace(samples=numeric(signal.samples), sample_weight=given), options

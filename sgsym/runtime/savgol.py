@@ -7,14 +7,14 @@ import numpy as np
 
 from sgsym.core.errors import ParameterError, shown
 from sgsym.core.parameters import one_of, real_number
-from sgsym.runtime.arguments import checked_fit
-from sgsym.runtime.chunked import filter_chunked
-from sgsym.runtime.containers import rewrap
-from sgsym.runtime.fills import warn_of_fills
-from sgsym.runtime.options import SCIPYS_WORDS, checked_options
+from sgsym.runtime.inputs.arguments import checked_fit
+from sgsym.runtime.inputs.containers import rewrap
+from sgsym.runtime.inputs.options import SCIPYS_WORDS, checked_options
+from sgsym.runtime.inputs.signals import signal_of
+from sgsym.runtime.lazy.chunked import filter_chunked
 from sgsym.runtime.pipeline import run
 from sgsym.runtime.plan import plan_for
-from sgsym.runtime.signals import signal_of
+from sgsym.runtime.stages.fills import warn_of_fills
 
 
 def savgol_coeffs(

@@ -6,14 +6,14 @@ import numpy as np
 
 from sgsym.core.errors import InputError, ParameterError
 from sgsym.core.parameters import one_of
-from sgsym.runtime.containers import numeric
-from sgsym.runtime.fills import warn_of_fills
-from sgsym.runtime.gaps import refuse_gaps
-from sgsym.runtime.labels import axes_of, axis_number, same_channels
-from sgsym.runtime.options import Options, checked_options
+from sgsym.runtime.inputs.containers import numeric
+from sgsym.runtime.inputs.labels import axes_of, axis_number, same_channels
+from sgsym.runtime.inputs.options import Options, checked_options
+from sgsym.runtime.inputs.signals import Signal
 from sgsym.runtime.pipeline import run
 from sgsym.runtime.shapes import Array, result_dtype
-from sgsym.runtime.signals import Signal
+from sgsym.runtime.stages.fills import warn_of_fills
+from sgsym.runtime.stages.gaps import refuse_gaps
 
 # "wrap" is missing: its first outputs would need the last samples.
 _EDGES = ("fit", "mirror", "nearest", "constant", "valid")
@@ -88,10 +88,10 @@ class SavgolStream:
         passes: int = 1,
         workers: int | None = None,
     ) -> None:
+        rule = one_of("edges", edges, _EDGES)
         options = checked_options(
-            window, degree, deriv, delta, one_of("edges", edges, _EDGES), cval, offset, weights, nan_policy, passes,
-            None, None, False, None, workers, True, False,
-        )  # fmt: skip
+            window, degree, deriv, delta, rule, cval, offset, weights, nan_policy, passes, workers=workers
+        )
         if options.job.cval.imag:
             raise ParameterError("cval", "cval must be real")
         self._options, self._axis = options, axis

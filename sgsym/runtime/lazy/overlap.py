@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sgsym.runtime.containers import is_masked, rewrap
+from sgsym.runtime.inputs.containers import is_masked, rewrap
 from sgsym.runtime.shapes import Array, result_dtype
 
 

@@ -10,9 +10,8 @@ from numpy.polynomial.legendre import legvander
 from sgsym.core.errors import ParameterError
 from sgsym.fitting.edges import source_index
 from sgsym.runtime.coefficients import Fit
-from sgsym.runtime.fills import MAX_FILL_GAIN
 from sgsym.runtime.onepass import one_pass
-from sgsym.runtime.passes import Pass
+from sgsym.runtime.passes import MAX_FILL_GAIN, Pass
 from sgsym.runtime.plan import plan_for
 from sgsym.runtime.shapes import Array, Floats, Indices
 

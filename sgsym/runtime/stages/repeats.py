@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from sgsym.runtime.fills import Route, is_smoother, unreliable_outputs
 from sgsym.runtime.passes import Pass
 from sgsym.runtime.shapes import Array, along, result_dtype
+from sgsym.runtime.stages.fills import Route, is_smoother, unreliable_outputs
 
 
 def _trimmed(job: Pass) -> Pass:

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from sgsym.core.errors import ParameterError
-from sgsym.runtime.labels import coordinate
-from sgsym.runtime.positions import Ruler, first_turn, ruler_of
+from sgsym.runtime.inputs.labels import coordinate
+from sgsym.runtime.inputs.positions import Ruler, first_turn, ruler_of
+from sgsym.runtime.inputs.times import NAIVE, NUMBERS
 from sgsym.runtime.shapes import Array
-from sgsym.runtime.times import NAIVE, NUMBERS
 
 
 def _marks(breaks: Any, x: Any, axis: int, length: int) -> Array:

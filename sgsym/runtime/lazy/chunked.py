@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from sgsym.runtime.angles import folded, is_signed
-from sgsym.runtime.containers import numeric
-from sgsym.runtime.fills import warn_of_fills
-from sgsym.runtime.gaps import refuse_gaps, spread
-from sgsym.runtime.options import Options
-from sgsym.runtime.overlap import Chunk, with_overlap
-from sgsym.runtime.pieces import neighbours
+from sgsym.runtime.inputs.containers import numeric
+from sgsym.runtime.inputs.options import Options
+from sgsym.runtime.inputs.signals import Signal, checked_weights
+from sgsym.runtime.lazy.overlap import Chunk, with_overlap
 from sgsym.runtime.pipeline import run
 from sgsym.runtime.shapes import Array, along
-from sgsym.runtime.signals import Signal, checked_weights
+from sgsym.runtime.stages.angles import folded, is_signed
+from sgsym.runtime.stages.fills import warn_of_fills
+from sgsym.runtime.stages.gaps import refuse_gaps, spread
+from sgsym.runtime.stages.pieces import neighbours
 
 
 def _most_within(signal: Signal, distance: float) -> int:

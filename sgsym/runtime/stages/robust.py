@@ -8,14 +8,14 @@ bisquare, which rejects.
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from sgsym.runtime.fills import Route, smoother_of
-from sgsym.runtime.gaps import as_lines, from_lines, missing, spread
-from sgsym.runtime.options import Options
+from sgsym.runtime.inputs.options import Options
+from sgsym.runtime.inputs.signals import Signal
 from sgsym.runtime.passes import Pass
-from sgsym.runtime.pieces import neighbours
-from sgsym.runtime.routes import route_for
 from sgsym.runtime.shapes import Array, Floats
-from sgsym.runtime.signals import Signal
+from sgsym.runtime.stages.fills import Route, smoother_of
+from sgsym.runtime.stages.gaps import as_lines, from_lines, missing, spread
+from sgsym.runtime.stages.pieces import neighbours
+from sgsym.runtime.stages.routes import route_for
 
 _MAD_TO_SIGMA = 1.4826
 _CAUCHY, _BISQUARE = 2.385, 4.685  # in σ: each keeps 95% of least squares' efficiency on normal noise

@@ -1,0 +1,1 @@
+"""Dask arrays: the same pipeline for each chunk, once it is computed."""
