@@ -17,12 +17,16 @@ from sgsym.runtime.stages.routes import route_for
 
 
 class Outcome(NamedTuple):
-    """`amplified` outputs are mostly amplified noise, and `unreliable` marks them. `sample_weight` is the fit's."""
+    """`amplified` outputs are mostly amplified noise, and `unreliable` marks them.
+
+    `sample_weight` is the fit's. In a robust one it is small, but not zero, for the `rejected` samples.
+    """
 
     values: Array
     amplified: int
     unreliable: Array | None
     sample_weight: Floats | None
+    rejected: Array | None
 
 
 def run(signal: Signal, options: Options, locate: bool = True) -> Outcome:
@@ -43,7 +47,7 @@ def run(signal: Signal, options: Options, locate: bool = True) -> Outcome:
     if period:
         dtype, signed = result_dtype(signal.samples.dtype), is_signed(signal.samples, signal.axis, weights)
         values = values.astype(dtype) if job.plan.fit.deriv else folded(values, period, signed, dtype)
-    return Outcome(values, amplified, unreliable, weights)
+    return Outcome(values, amplified, unreliable, weights, rejected)
 
 
 def prepare(

@@ -150,9 +150,7 @@ def _conflicts(
 def _remembered(check: Callable[Arguments, Options]) -> Callable[Arguments, Options]:
     """Keeps neither arguments that could change nor the plans of long windows, which are large."""
 
-    @lru_cache(maxsize=64, typed=True)
-    def place_for(*arguments: Any, **keywords: Any) -> list[Options]:
-        return []
+    place_for: Callable[..., list[Options]] = lru_cache(maxsize=64, typed=True)(lambda *_, **__: [])
 
     @wraps(check)
     def recall(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Options:

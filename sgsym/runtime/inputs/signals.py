@@ -17,6 +17,8 @@ from sgsym.runtime.inputs.times import NUMBERS, Amount
 from sgsym.runtime.passes import Positions
 from sgsym.runtime.shapes import Array, Floats
 
+_LARGEST = Fraction(np.finfo(float).max)
+
 
 class Signal(NamedTuple):
     """`samples` and `sample_weight` are NumPy's arrays or Dask's; the latter has one axis or the samples' shape.
@@ -59,11 +61,15 @@ def _weights_for(x: Any, samples: Any, axis: int, sample_weight: Any) -> Any:
     return weights if is_lazy(weights) and is_lazy(samples) else checked_weights(weights)
 
 
-def _in_ticks(name: str, length: Amount, ruler: Ruler, delta: Any) -> float:
-    """The largest distance between two positions that counts as within `length`. A number is in units of x."""
-    plain = length.scale == NUMBERS
-    ticks = length.value * abs(ruler.unit(delta)) if plain else ruler.ticks_in(name, length)
-    ticks = min(ticks * ROUNDING if plain else ticks, Fraction(np.finfo(float).max))
+def _in_ticks(name: str, length: Amount, ruler: Ruler, delta: Any) -> Fraction:
+    """A plain number is in the unit of the derivative."""
+    ticks = length.value * abs(ruler.unit(delta)) if length.scale == NUMBERS else ruler.ticks_in(name, length)
+    return min(ticks, _LARGEST / 2)
+
+
+def _farthest_within(ticks: Fraction, given: Amount, ruler: Ruler) -> float:
+    """The largest distance between two positions that counts as no more than `ticks`."""
+    ticks = ticks * ROUNDING if given.scale == NUMBERS else ticks
     return float(ticks) + ruler.slack() if ruler.values.dtype.kind == "f" else min(floor(ticks), 2**64 - 1)
 
 
@@ -98,15 +104,17 @@ def _laid_out(signal: Signal, x: Any, options: Options, positions: Any, breaks: 
     starts = None if breaks is None else piece_starts(breaks, x, axis, length, ruler)
     if ruler is None:
         return signal._replace(starts=starts, max_gap=gap and _in_samples(gap, delta))
-    reach = span and _in_ticks("span", span._replace(value=span.value / 2), ruler, delta)
-    return signal._replace(
-        positions=positions_on(ruler, delta, starts),
-        starts=starts,
-        max_gap=gap and _in_ticks("max_gap", gap, ruler, delta),
-        reach=reach,
+    signal = signal._replace(positions=positions_on(ruler, delta, starts), starts=starts)
+    if gap:
+        signal = signal._replace(
+            max_gap=_farthest_within(_in_ticks("max_gap", gap, ruler, delta), gap, ruler)
+        )
+    if span:
+        half = _in_ticks("span", span, ruler, delta) / 2
         # As on an even grid, a taper comes to zero one step outside the window.
-        taper_reach=None if reach is None or options.taper is None else reach + ruler.usual_step(),
-    )
+        taper_reach = None if options.taper is None else float(half) + ruler.usual_step()
+        signal = signal._replace(reach=_farthest_within(half, span, ruler), taper_reach=taper_reach)
+    return signal
 
 
 def signal_of(x: Any, options: Options, axis: Any, positions: Any, sample_weight: Any, breaks: Any) -> Signal:
