@@ -7,11 +7,11 @@ import numpy as np
 from sgsym.cli.filter_stages import x_text
 from sgsym.core.errors import shown
 from sgsym.files.series import Series
-from sgsym.runtime.fills import MAX_FILL_GAIN
-from sgsym.runtime.options import Options
-from sgsym.runtime.pieces import pieces_of
+from sgsym.runtime.inputs.options import Options
+from sgsym.runtime.inputs.signals import Signal
+from sgsym.runtime.passes import MAX_FILL_GAIN
 from sgsym.runtime.pipeline import Outcome
-from sgsym.runtime.signals import Signal
+from sgsym.runtime.stages.pieces import pieces_of
 
 
 def _on_pieces(signal: Signal, options: Options) -> Iterator[str]:
