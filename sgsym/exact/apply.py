@@ -1,10 +1,12 @@
 """A filter applied in exact arithmetic, ends included: the truth that implementations are held to."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
+from itertools import accumulate, pairwise
 from math import lcm
+from operator import mul
 
 from sgsym.exact.kernel import Kernel, varied
 from sgsym.fitting.edges import align, source_index
@@ -61,15 +63,23 @@ def output_weights(k: Kernel, output: int, length: int, edges: str) -> tuple[lis
     return [weights[sample] for sample in range(length)], denominator
 
 
-def apply_exactly(
-    k: Kernel, samples: Sequence[Fraction | int], edges: str, cval: Fraction = Fraction(0)
+def weighted_sums(
+    terms: Iterable[tuple[Sequence[int], Fraction, Sources]],
+    samples: Iterable[Fraction | float],
+    cval: Fraction = Fraction(0),
+    period: int | None = None,
 ) -> list[Fraction]:
-    """The outputs for unit spacing. The rule "fit" needs a full window of samples."""
+    """One output for each term: its whole taps, the factor on their sum, and the samples that they take.
+
+    With a `period`, the samples are whole angles, and each window is unwrapped from its first.
+    """
     whole, denominator = over_common_denominator("samples", map(Fraction, [*samples, cval]))
-    return [
-        Fraction(
-            sum(n * whole[-1 if at is None else at] for n, at in zip(used.numerators, sources, strict=True)),
-            used.denominator * denominator,
-        )
-        for used, sources in stencils(k, len(samples), edges)
-    ]
+    outputs = []
+    for taps, factor, sources in terms:
+        window = [whole[-1 if at is None else at] for at in sources]
+        if period:
+            turn, half = period * denominator, period // 2 * denominator
+            steps = ((after - before + half) % turn - half for before, after in pairwise(window))
+            window = list(accumulate(steps, initial=window[0]))
+        outputs.append(factor * Fraction(sum(map(mul, taps, window)), denominator))
+    return outputs
