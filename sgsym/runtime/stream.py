@@ -6,8 +6,8 @@ import numpy as np
 
 from sgsym.core.errors import InputError, ParameterError
 from sgsym.core.parameters import one_of
-from sgsym.runtime.inputs.containers import numeric
-from sgsym.runtime.inputs.labels import axes_of, axis_number, same_channels
+from sgsym.runtime.inputs.containers import axes_of, numeric
+from sgsym.runtime.inputs.labels import axis_number, same_channels
 from sgsym.runtime.inputs.options import Options, checked_options
 from sgsym.runtime.inputs.signals import Signal
 from sgsym.runtime.pipeline import run

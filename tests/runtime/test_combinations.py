@@ -43,8 +43,10 @@ def random_line(r, length):
         [1] * length,
         r.random() < 0.7,
         starts,
-        Fraction(r.randint(0, 6 if uneven else 3)) if cut and (starts is None or r.random() < 0.5) else None,
-        Fraction(r.randint(3, 20) if uneven else window - 1 + r.random()) if spanned else None,
+        Fraction(r.randint(2, 6) if uneven else r.randint(0, 3))
+        if cut and (starts is None or r.random() < 0.5)
+        else None,
+        Fraction(r.randint(3 * degree + 2, 20) if uneven else window - 1 + r.random()) if spanned else None,
     )
 
 

@@ -1,10 +1,12 @@
+from collections import deque
+
 import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
 
-from sgsym import ParameterError, savgol_filter, savgol_filter_nd
+from sgsym import ParameterError, SavgolStream, savgol_filter, savgol_filter_nd
 
 DATA = np.random.default_rng(0).normal(size=(6, 60))
 LINE = np.arange(9.0)
@@ -43,7 +45,14 @@ ORDER = RANDOM.permutation(9)
 def test_xarray_weights_go_by_dimension_and_coordinate():
     x, w = (xr.DataArray(values, {"a": LINE, "b": -LINE}) for values in (SQUARE, WEIGHTS))
     expected = savgol_filter(SQUARE, 5, 2, sample_weight=WEIGHTS)
-    for given in (w, w.T, w.isel(a=ORDER), w.T.isel(b=ORDER).chunk(4), w.to_pandas().iloc[::-1]):
+    for given in (
+        w,
+        w.T,
+        w.T.variable,
+        w.isel(a=ORDER),
+        w.T.isel(b=ORDER).chunk(4),
+        w.to_pandas().iloc[::-1],
+    ):
         for samples in (x, x.chunk(a=4)):
             assert_allclose(savgol_filter(samples, 5, 2, sample_weight=given), expected)
     # One weight a line changes nothing within a line.
@@ -100,6 +109,25 @@ def test_a_mask_is_never_dropped():
         with pytest.raises(ParameterError, match="masked"):
             savgol_filter(LINE, 5, 2, positions=positions)
     assert_allclose(savgol_filter(LINE, 5, 2, 1, positions=np.ma.array(LINE)), 1)
+
+
+def test_a_mask_that_shows_only_on_conversion():
+    y = np.ma.masked_equal(np.where(LINE == 4, 4.5, LINE), 4.5)
+
+    class Variable:
+        """As in netCDF4."""
+
+        def __array__(self, dtype=None, copy=None):
+            return y
+
+        def __len__(self):
+            return len(y)
+
+    for x in (Variable(), [Variable(), LINE], deque([y, y])):
+        assert_allclose(savgol_filter(x, 5, 2, nan_policy="omit") - LINE, 0, atol=1e-13)
+        assert np.isnan(SavgolStream(5, 2).push(x)).any()
+    with pytest.raises(ParameterError, match="masked"):
+        savgol_filter(LINE, 5, 2, positions=Variable())
 
 
 def test_an_imaginary_part_is_never_dropped():

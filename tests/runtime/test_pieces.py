@@ -116,7 +116,6 @@ def test_a_gap_in_the_positions():
         (-x, 3.5),
         (x * 0.1, 0.3),
         (times, dt.timedelta(minutes=3)),
-        (times, 180),
     ):
         assert_allclose(
             savgol_filter(y, 9, 2, positions=positions, max_gap=max_gap, nan_policy="omit"), expected
@@ -151,7 +150,7 @@ def test_a_span_with_a_taper_or_beyond_the_data():
     whole = [fitted(np.arange(60), Y, j, 2) for j in range(60)]
     assert_allclose(savgol_filter(Y, None, 2, span=500), whole)
     assert_allclose(savgol_filter(Y, None, 2, positions=np.arange(60), span=1e300), whole)
-    assert np.isnan(savgol_filter(Y, None, 2, positions=np.arange(60), span=1.5)).all()
+    assert np.isnan(savgol_filter(Y[:4], None, 1, positions=[0, 1, 5, 9], span=2)).tolist() == [0, 0, 1, 1]
 
 
 def test_repeated_positions_are_fitted_as_they_stand():
@@ -176,6 +175,7 @@ def test_empty_input():
     assert savgol_filter([], None, 2, positions=[], span=1, max_gap=1).shape == (0,)
 
 
+DAYS = pd.date_range("2024", periods=60)
 SPAN = {"window_length": None, "span": 6}
 
 
@@ -193,6 +193,14 @@ SPAN = {"window_length": None, "span": 6}
         ({"max_gap": dt.timedelta(1), "positions": X}, "max_gap"),
         ({"max_gap": 1, "mode": "valid"}, "max_gap"),
         *((SPAN | {"span": bad}, "span") for bad in (0, -3, 1, 1e9, np.inf, "x", dt.timedelta(1))),
+        ({"max_gap": 3, "positions": DAYS}, "max_gap"),
+        ({"max_gap": 3, "positions": 100 * X}, "max_gap"),
+        (SPAN | {"positions": DAYS}, "span"),
+        (SPAN | {"positions": 100 * X}, "span"),
+        ({"breaks": 1 * (Y > 1)}, "breaks"),
+        ({"breaks": np.ma.array(Y > 1, mask=Y > 1.5)}, "breaks"),
+        ({"breaks": ["2024-01-05T00:00+02:00"], "positions": DAYS}, "breaks"),
+        ({"robust": "upper", "x": Y * 1j}, "robust"),
         ({"span": 6}, "span"),
         ({"window_length": None}, "window_length"),
         (SPAN | {"weights": [1, 2, 1]}, "span"),

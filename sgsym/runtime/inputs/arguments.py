@@ -72,13 +72,3 @@ def checked_workers(workers: Any) -> int:
     if count == 0:
         raise ParameterError("workers", "workers must not be 0; -1 stands for all processors")
     return count if count > 0 else processors + 1 + count
-
-
-def checked_length(name: str, value: Any, *, zero: bool = False) -> Amount:
-    """A positive number or duration."""
-    length = length_of(name, value)
-    if length.value < 0 or not (length.value or zero):
-        raise ParameterError(
-            name, f"{name} must be {'at least 0' if zero else 'positive'}, not {shown(value)}"
-        )
-    return length

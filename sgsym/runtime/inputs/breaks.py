@@ -1,21 +1,23 @@
 """Reads `breaks`: the samples at which a new piece starts."""
 
 from bisect import bisect_left
+from datetime import datetime
 from fractions import Fraction
 from math import ceil
 from typing import Any
 
 import numpy as np
 
-from sgsym.core.errors import ParameterError
+from sgsym.core.errors import ParameterError, shown
+from sgsym.runtime.inputs.containers import entries_of, refuse_units
 from sgsym.runtime.inputs.labels import coordinate
 from sgsym.runtime.inputs.positions import Ruler, first_turn, ruler_of
-from sgsym.runtime.inputs.times import NAIVE, NUMBERS
+from sgsym.runtime.inputs.times import NUMBERS
 from sgsym.runtime.shapes import Array
 
 
 def _marks(breaks: Any, x: Any, axis: int, length: int) -> Array:
-    marks = np.asarray(coordinate(breaks, x, axis, "breaks"))
+    marks = entries_of("breaks", coordinate(breaks, x, axis, "breaks"))
     if marks.shape != (length,):
         raise ParameterError(
             "breaks", f"breaks as True and False must be {length}, one a sample, not of shape {marks.shape}"
@@ -51,17 +53,26 @@ def _located(given: Ruler, ruler: Ruler) -> list[int]:
     return indices
 
 
+def _times(texts: Array) -> list[datetime]:
+    try:
+        return [datetime.fromisoformat(text) for text in texts.tolist()]
+    except (TypeError, ValueError):
+        raise ParameterError(
+            "breaks", f"breaks as text must be a list of times such as '2024-01-31T12:00', not {shown(texts)}"
+        ) from None
+
+
 def piece_starts(breaks: Any, x: Any, axis: int, length: int, ruler: Ruler | None) -> Array:
     """True at each sample that starts a piece. `breaks` is that already, or indices, or values of the positions."""
-    try:
-        kind = np.asarray(breaks).dtype.kind
-        if kind == "U" and ruler is not None and ruler.scale == NAIVE:
-            breaks = np.array(breaks, "M8")
-    except ValueError:
-        raise ParameterError("breaks", "breaks must be one row of indices, numbers or times") from None
-    if kind == "b":
+    refuse_units("breaks", breaks)
+    entries = entries_of("breaks", breaks)
+    if entries.dtype.kind == "b":
         return _marks(breaks, x, axis, length)
-    given = ruler_of("breaks", breaks)
+    given = ruler_of("breaks", _times(entries) if entries.dtype.kind == "U" else breaks)
+    if len(entries) == length > 2 and given.scale == NUMBERS and np.isin(entries, (0, 1)).all():
+        raise ParameterError(
+            "breaks", "breaks has a 0 or 1 for each sample; as marks they must be True and False"
+        )
     if ruler is None or not length:
         indices = _indices(given, length, "there are no positions")
     elif first_turn(ruler.values) is not None:

@@ -1,30 +1,17 @@
 """Axes by name, and weights or positions matched to the samples by their labels."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from sgsym.core.errors import ParameterError, shown
 from sgsym.core.parameters import whole_number
-from sgsym.runtime.inputs.containers import is_a, is_pandas, unwrap
+from sgsym.runtime.inputs.containers import Axis, axes_of, is_a, is_pandas, is_xarray, unwrap
+from sgsym.runtime.shapes import along
 
 
-class Axis(NamedTuple):
-    """An xarray dimension's name, and a pandas Index. Either may be None."""
-
-    name: Any
-    labels: Any
-
-
-def _is_xarray(x: Any) -> bool:
-    return is_a(x, "xarray", "DataArray")
-
-
-def axes_of(x: Any) -> list[Axis]:
-    """Empty for an array without labels."""
-    if is_pandas(x):
-        return [Axis(None, labels) for labels in x.axes]
-    return [Axis(name, x.indexes.get(name)) for name in x.dims] if _is_xarray(x) else []
+def _names(axes: list[Axis]) -> tuple[Any, ...]:
+    return tuple(axis.name for axis in axes if axis.name is not None)
 
 
 def same_channels(one: list[Axis], other: list[Axis], axis: int) -> bool:
@@ -47,8 +34,7 @@ def axis_number(x: Any, axis: Any, dimensions: int) -> int:
         return axis % dimensions
     if not isinstance(axis, str):
         return whole_number("axis", axis, least=-dimensions, most=dimensions - 1) % dimensions
-    named = is_a(x, "xarray", "DataArray", "Variable")
-    names = tuple(x.dims) if named else ("index", "columns")[:dimensions] if is_pandas(x) else ()
+    names = ("index", "columns")[:dimensions] if is_pandas(x) else _names(axes_of(x))
     if axis not in names:
         raise ParameterError("axis", f"axis {shown(axis)} is not among the named axes of x, {names}")
     return names.index(axis)
@@ -74,32 +60,26 @@ def _order(name: str, given: Any, wanted: Any) -> Any:
     )
 
 
-def _partners(name: str, given: Any, x: Any) -> list[int] | None:
-    """The axis of x that goes with each axis of `given`; None if only their order can tell."""
-    # "dim_0" is xarray's name for an axis without one.
-    if not (_is_xarray(given) and _is_xarray(x)) or given.dims == ("dim_0",):
+def _partners(name: str, given: tuple[Any, ...], ours: tuple[Any, ...]) -> list[int] | None:
+    """The dimension of x that goes with each of those `given`; None if only their order can tell."""
+    # These are xarray's names for axes without one.
+    unnamed = given == tuple(f"dim_{number}" for number in range(len(given)))
+    if not ours or (unnamed and (len(given) < 2 or not set(given) <= set(ours))):
         return None
-    if set(given.dims) <= set(x.dims):
-        return [x.dims.index(dim) for dim in given.dims]
-    if given.dims == tuple(f"dim_{number}" for number in range(given.ndim)):
-        return None
-    raise ParameterError(name, f"{name} has the dimensions {given.dims}, and x has {x.dims}")
+    if not set(given) <= set(ours):
+        raise ParameterError(name, f"{name} has the dimensions {given}, and x has {ours}")
+    return [ours.index(dimension) for dimension in given]
 
 
-def _in_order_of(name: str, given: Any, x: Any, axis: int) -> tuple[Any, list[int]]:
-    """`given` with its labels in the order of x's, and the axis of x that goes with each of its own."""
+def _in_order_of(name: str, given: Any, x: Any, axis: int) -> tuple[Any, list[int] | None]:
+    """`given` with its labels in the order of x's, and its `_partners`."""
     ours, theirs = axes_of(x), axes_of(given)
-    partners = _partners(name, given, x) or ([axis] if len(theirs) == 1 else list(range(len(theirs))))
-    if not ours or len(theirs) > len(ours):
-        return given, partners
-    for number, partner in enumerate(partners):
-        order = _order(name, theirs[number].labels, ours[partner].labels)
-        if order is not None:
-            given = (
-                given.take(order, axis=number)
-                if is_pandas(given)
-                else given.isel({given.dims[number]: order})
-            )
+    partners = _partners(name, _names(theirs), _names(ours))
+    if len(theirs) <= len(ours):
+        for number, partner in enumerate(partners or ([axis] if len(theirs) == 1 else range(len(theirs)))):
+            order = _order(name, theirs[number].labels, ours[partner].labels)
+            if order is not None:
+                given = given.take(order, number) if is_pandas(given) else given[along(number, order)]
     return given, partners
 
 
@@ -107,9 +87,9 @@ def aligned(name: str, given: Any, x: Any, axis: int, masked: float = np.nan) ->
     """The numbers in `given`, laid out like those of x, or along its `axis` alone."""
     ordered, partners = _in_order_of(name, given, x, axis)
     values = unwrap(ordered, name, masked)
-    if not (_is_xarray(given) and _is_xarray(x)) or partners == [axis]:
+    if partners is None or partners == [axis]:
         return values
-    if values.ndim > x.ndim or values.shape != tuple(x.shape[partner] for partner in partners):
+    if values.shape != tuple(x.shape[partner] for partner in partners):
         raise ParameterError(name, f"{name} has the sizes {dict(given.sizes)}, and x has {dict(x.sizes)}")
     spread = tuple(slice(None) if number in partners else None for number in range(x.ndim))
     return np.broadcast_to(values.transpose(np.argsort(partners).tolist())[spread], x.shape)
@@ -117,10 +97,16 @@ def aligned(name: str, given: Any, x: Any, axis: int, masked: float = np.nan) ->
 
 def coordinate(given: Any, x: Any, axis: int, name: str = "positions") -> Any:
     """One value a sample, or the xarray coordinate that `given` names, in the order of x's samples."""
-    if isinstance(given, str) and _is_xarray(x) and given in x.coords:
+    if isinstance(given, str):
+        known = tuple(x.coords) if is_xarray(x) else ()
+        if given not in known:
+            raise ParameterError(
+                name,
+                f"{name} {shown(given)} is not among the xarray coordinates of x, {known}; pass the values",
+            )
         given = x.coords[given]
     ordered, partners = _in_order_of(name, given, x, axis)
-    if len(partners) == 1 and partners != [axis]:
+    if partners is not None and len(partners) == 1 and partners != [axis]:
         raise ParameterError(
             name,
             f"{name} run along {shown(x.dims[partners[0]])}, but the filter along {shown(x.dims[axis])}; set axis",

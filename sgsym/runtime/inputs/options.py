@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from datetime import timedelta
-from fractions import Fraction
 from functools import lru_cache, wraps
 from numbers import Number
 from typing import Any, NamedTuple, ParamSpec
@@ -10,7 +9,6 @@ from typing import Any, NamedTuple, ParamSpec
 import numpy as np
 
 from sgsym.core.errors import ParameterError, shown
-from sgsym.core.limits import MAX_WINDOW
 from sgsym.core.parameters import one_of, real_number, whole_number
 from sgsym.fitting.edges import EDGE_RULES
 from sgsym.fitting.weights import taper_shape
@@ -18,17 +16,15 @@ from sgsym.runtime.inputs.arguments import (
     OMITTED,
     checked_cval,
     checked_fit,
-    checked_length,
     checked_passes,
-    checked_step,
     checked_workers,
 )
-from sgsym.runtime.inputs.times import DURATIONS, NUMBERS, Amount
+from sgsym.runtime.inputs.containers import refuse_units
+from sgsym.runtime.inputs.lengths import checked_length, span_in_samples
+from sgsym.runtime.inputs.times import Amount
 from sgsym.runtime.passes import MAX_FILL_GAIN, Pass
 from sgsym.runtime.plan import Plan, plan_for
 
-# Lengths such as 0.3 and 0.1 are rounded, so their ratio may fall this far short of the whole number meant.
-ROUNDING = 1 + Fraction(1, 2**50)
 _LONGEST_KEPT = 1024  # window
 _UNCHANGING = (type(None), str, Number, np.generic, timedelta)
 
@@ -74,27 +70,6 @@ class Options(NamedTuple):
         return self._replace(job=self.job._replace(**changes))
 
 
-def steps_in(name: str, length: Amount, delta: Any) -> Fraction:
-    """How many steps of an even grid make `length`."""
-    step = checked_step(delta)
-    if length.scale != NUMBERS and (length.scale, step.scale) != (DURATIONS, DURATIONS):
-        raise ParameterError(
-            name, f"{name} can be a timedelta only with times as positions, or with a timedelta as delta"
-        )
-    return length.value / abs(step.value) * ROUNDING
-
-
-def _window_of(span: Amount, degree: int, delta: Any) -> int:
-    window = 2 * (steps_in("span", span, delta) // 2) + 1
-    if not degree < window <= MAX_WINDOW:
-        raise ParameterError(
-            "span",
-            f"span holds {shown(window)} samples {shown(delta)} apart, and must hold from {degree + 1} to "
-            f"{MAX_WINDOW:,} at this degree",
-        )
-    return window
-
-
 def _checked_robust(robust: Any) -> bool | str:
     if isinstance(robust, bool | np.bool_):
         return bool(robust)
@@ -104,6 +79,7 @@ def _checked_robust(robust: Any) -> bool | str:
 
 
 def _checked_period(period: Any) -> float:
+    refuse_units("period", period)
     turn = real_number("period", period)
     if not 1e-300 < turn < 1e300:
         raise ParameterError("period", f"period must be positive, such as 360, not {shown(period)}")
@@ -199,7 +175,10 @@ def checked_options(
             raise ParameterError("span", f"span stands for the window, so {words.window} must be None")
         span, order = checked_length("span", span), whole_number(words.degree, degree)
         # With positions each output has its own window, and the plan's only has to admit the degree.
-        window, weights = _window_of(span, order, delta) if even else order + 1, None if listed else weights
+        window, weights = (
+            span_in_samples(span, order, delta) if even else order + 1,
+            None if listed else weights,
+        )
     fit = checked_fit(window, degree, deriv, delta if even else 1, offset, weights, words[:2])
     job = Pass(
         plan_for(fit),

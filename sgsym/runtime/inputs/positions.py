@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sgsym.core.errors import ParameterError, shown
-from sgsym.runtime.inputs.containers import holds_a_mask, is_a, is_lazy, is_masked
+from sgsym.runtime.inputs.containers import entries_of, is_a, is_xarray
 from sgsym.runtime.inputs.times import (
     DURATIONS,
     MONTHS,
@@ -103,25 +103,11 @@ def _of_objects(name: str, entries: Array) -> Ruler:
         raise ParameterError(name, f"{name} must be within the range of a float") from None
 
 
-def _as_array(name: str, given: Any) -> Array:
-    given = given.compute() if is_lazy(given) else given
-    entries = given if isinstance(given, list | tuple) else [given]
-    if holds_a_mask(given) and any(is_masked(entry) and np.any(entry.mask) for entry in entries):
-        raise ParameterError(name, f"{name} must not have masked entries")
-    try:
-        array = np.asarray(given)
-    except ValueError as error:
-        raise ParameterError(name, f"{name} must be numbers or times: {shown(error)}") from None
-    # NumPy makes floats of a list that holds one, and so would round the large integers beside it.
-    rounded = isinstance(given, list | tuple) and array.dtype.kind == "f" and (np.abs(array) > 2**53).any()
-    return np.array(given, object) if rounded else array
-
-
 def ruler_of(name: str, given: Any) -> Ruler:
     """Reads one row of numbers, times or durations."""
-    given = given.data if is_a(given, "xarray", "DataArray") else given
+    given = given.data if is_xarray(given) else given
     zoned = is_a(getattr(given, "dtype", None), "pandas", "DatetimeTZDtype")
-    array = np.asarray(given, f"M8[{given.dtype.unit}]") if zoned else _as_array(name, given)
+    array = np.asarray(given, f"M8[{given.dtype.unit}]") if zoned else entries_of(name, given)
     kind = array.dtype.kind
     if kind not in "iufmMO" or array.ndim != 1:
         raise ParameterError(
@@ -168,10 +154,6 @@ def positions_on(ruler: Ruler, delta: Any, starts: Array | None = None) -> Posit
             "sweep with breaks",
         )
     return Positions(ruler.values, float(unit))
-
-
-def checked_positions(positions: Any, length: int, delta: Any) -> Positions:
-    return positions_on(ruler_for(positions, length), delta)
 
 
 def distances(one: Array, other: Array) -> Array:

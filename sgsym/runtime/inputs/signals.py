@@ -1,7 +1,5 @@
 """From a container to bare samples, with their positions, weights and breaks."""
 
-from fractions import Fraction
-from math import floor
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,13 +9,11 @@ from sgsym.runtime.inputs.arguments import check_cval_suits
 from sgsym.runtime.inputs.breaks import piece_starts
 from sgsym.runtime.inputs.containers import is_lazy, numeric, unwrap
 from sgsym.runtime.inputs.labels import aligned, axis_number, coordinate
-from sgsym.runtime.inputs.options import ROUNDING, Options, steps_in
-from sgsym.runtime.inputs.positions import Ruler, positions_on, ruler_for
-from sgsym.runtime.inputs.times import NUMBERS, Amount
+from sgsym.runtime.inputs.lengths import gap_in_samples, gap_in_ticks, span_in_ticks
+from sgsym.runtime.inputs.options import Options
+from sgsym.runtime.inputs.positions import positions_on, ruler_for
 from sgsym.runtime.passes import Positions
 from sgsym.runtime.shapes import Array, Floats
-
-_LARGEST = Fraction(np.finfo(float).max)
 
 
 class Signal(NamedTuple):
@@ -47,7 +43,9 @@ def checked_weights(weights: Any) -> Floats:
     """A masked weight is zero."""
     values = numeric(weights, "sample_weight", masked=0.0)
     if values.dtype.kind == "c" or not (values.min(initial=0) >= 0 and values.max(initial=0) < np.inf):
-        raise ParameterError("sample_weight", "sample_weight must be real, finite and not negative")
+        raise ParameterError(
+            "sample_weight", "sample_weight must be real, finite and not negative; give a missing sample 0"
+        )
     return values.astype(np.float64, copy=False)
 
 
@@ -61,34 +59,21 @@ def _weights_for(x: Any, samples: Any, axis: int, sample_weight: Any) -> Any:
     return weights if is_lazy(weights) and is_lazy(samples) else checked_weights(weights)
 
 
-def _in_ticks(name: str, length: Amount, ruler: Ruler, delta: Any) -> Fraction:
-    """A plain number is in the unit of the derivative."""
-    ticks = length.value * abs(ruler.unit(delta)) if length.scale == NUMBERS else ruler.ticks_in(name, length)
-    return min(ticks, _LARGEST / 2)
+def _check_suits_complex(options: Options) -> None:
+    if options.period:
+        raise ParameterError("period", "period is for real angles, and x is complex; filter np.angle(x)")
+    if isinstance(options.robust, str):
+        raise ParameterError("robust", "robust must be True or False, since complex samples have no envelope")
 
 
-def _farthest_within(ticks: Fraction, given: Amount, ruler: Ruler) -> float:
-    """The largest distance between two positions that counts as no more than `ticks`."""
-    ticks = ticks * ROUNDING if given.scale == NUMBERS else ticks
-    return float(ticks) + ruler.slack() if ruler.values.dtype.kind == "f" else min(floor(ticks), 2**64 - 1)
-
-
-def _in_samples(max_gap: Amount, delta: Any) -> int:
-    if max_gap.scale == NUMBERS:
-        if max_gap.value.denominator != 1:
-            raise ParameterError(
-                "max_gap", "max_gap counts samples unless positions are given, and must be whole"
-            )
-        return int(max_gap.value)
-    return max(floor(steps_in("max_gap", max_gap, delta)) - 1, 0)
-
-
-def _too_short(options: Options, length: int) -> ParameterError:
+def _too_short(options: Options, shape: tuple[int, ...], axis: int) -> ParameterError:
     window, _, mode, fit = options.words
+    where = f", the length of axis {axis} of {shape}; set axis," if len(shape) > 1 else ";"
     return ParameterError(
         window,
         f"If {mode} is '{fit}', {window} must be less than or equal to the size of x: {options.plan.window} is "
-        f"more than {length}; shorten the window, or choose another {'mode' if mode == 'mode' else 'edge rule'}",
+        f"more than {shape[axis]}{where} shorten the window, or choose another "
+        f"{'mode' if mode == 'mode' else 'edge rule'}",
     )
 
 
@@ -103,38 +88,33 @@ def _laid_out(signal: Signal, x: Any, options: Options, positions: Any, breaks: 
         )
     starts = None if breaks is None else piece_starts(breaks, x, axis, length, ruler)
     if ruler is None:
-        return signal._replace(starts=starts, max_gap=gap and _in_samples(gap, delta))
-    signal = signal._replace(positions=positions_on(ruler, delta, starts), starts=starts)
-    if gap:
-        signal = signal._replace(
-            max_gap=_farthest_within(_in_ticks("max_gap", gap, ruler, delta), gap, ruler)
-        )
-    if span:
-        half = _in_ticks("span", span, ruler, delta) / 2
-        # As on an even grid, a taper comes to zero one step outside the window.
-        taper_reach = None if options.taper is None else float(half) + ruler.usual_step()
-        signal = signal._replace(reach=_farthest_within(half, span, ruler), taper_reach=taper_reach)
-    return signal
+        return signal._replace(starts=starts, max_gap=gap and gap_in_samples(gap, delta))
+    signal = signal._replace(
+        positions=positions_on(ruler, delta, starts),
+        starts=starts,
+        max_gap=gap and gap_in_ticks(gap, ruler, delta),
+    )
+    if span is None:
+        return signal
+    reach, half = span_in_ticks(span, options.plan.fit.degree, ruler, delta)
+    # As on an even grid, a taper comes to zero one step outside the window.
+    return signal._replace(reach=reach, taper_reach=options.taper and half + ruler.usual_step())
 
 
 def signal_of(x: Any, options: Options, axis: Any, positions: Any, sample_weight: Any, breaks: Any) -> Signal:
     samples, job = unwrap(x), options.job
     number = axis_number(x, axis, samples.ndim)
-    if job.cval:
+    if samples.dtype.kind == "c":
+        _check_suits_complex(options)
+    elif job.cval:
         check_cval_suits(job.cval, samples)
-    if options.period and samples.dtype.kind == "c":
-        raise ParameterError("period", "period is for real angles, and x is complex; filter np.angle(x)")
     weights = None if sample_weight is None else _weights_for(x, samples, number, sample_weight)
     signal = Signal(samples, number, None, weights)
-    if positions is not None or breaks is not None or options.max_gap is not None:
+    cut = breaks is not None or options.max_gap is not None
+    if cut or positions is not None:
         signal = _laid_out(signal, x, options, positions, breaks)
-    if (
-        job.plan.window > samples.shape[number]
-        and job.edges == "fit"
-        and breaks is None
-        and not options.max_gap
-    ):
-        if options.span is None:
-            raise _too_short(options, samples.shape[number])
-        return signal.as_pieces()
-    return signal
+    if cut or job.plan.window <= samples.shape[number] or job.edges != "fit":
+        return signal
+    if options.span is None:
+        raise _too_short(options, samples.shape, number)
+    return signal.as_pieces()

@@ -9,7 +9,7 @@ import numpy as np
 
 from sgsym.core.errors import ParameterError, shown
 from sgsym.core.parameters import real_number
-from sgsym.runtime.inputs.containers import is_a
+from sgsym.runtime.inputs.containers import is_a, is_xarray
 
 # What an amount is counted in. Only amounts on one scale can be compared.
 NUMBERS, DURATIONS, MONTHS = "numbers", "durations", "durations in months"
@@ -78,14 +78,22 @@ def ratio_of(name: str, value: Any) -> tuple[int, int, str]:
         return _since_epoch(value), 10**6, NAIVE
     if isinstance(value, date):
         return (value.toordinal() - _EPOCH) * _DAY, 1, NAIVE
-    if isinstance(value, np.generic | np.ndarray) or is_a(value, "xarray", "DataArray"):
+    if isinstance(value, np.generic | np.ndarray) or is_xarray(value):
         array = np.asarray(value)
         if array.dtype.kind in "mM" and array.ndim == 0:
             ticks, (tick, scale) = ticks_of(name, array)
             return int(ticks) * tick.numerator, tick.denominator, scale
     if is_a(value, "cftime", "datetime"):
         return _since_epoch(value), 10**6, f"times of the calendar {value.calendar}"
-    return *real_number(name, value).as_integer_ratio(), NUMBERS
+    if is_a(value, "astropy.time", "Time", "TimeDelta"):
+        raise ParameterError(name, f"{name} cannot be astropy's times; pass their .jd, or other numbers")
+    try:
+        return *real_number(name, value).as_integer_ratio(), NUMBERS
+    except ParameterError:
+        raise ParameterError(
+            name,
+            f"{name} must be a finite number, or a time or timedelta where that applies, not {shown(value)}",
+        ) from None
 
 
 def length_of(name: str, value: Any) -> Amount:

@@ -35,7 +35,7 @@ def repeated(
         if job.omit or job.sample_weight is not None:
             # The engine's count is right for a plain smoother, and saves a second look at the gaps.
             counted = is_smoother(job.plan) and rejected is None and marks is None
-            if not counted or (count and (locate or left)):
+            if not counted or (count and (locate or left or not job.omit)):
                 marks = unreliable_outputs(route, samples, job, values, marks, rejected)
                 count = 0 if marks is None else int(np.count_nonzero(marks))
         if not left:
