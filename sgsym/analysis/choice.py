@@ -20,10 +20,10 @@ from sgsym.core.errors import InputError
 from sgsym.core.limits import MAX_DESIGNED_DEGREE
 from sgsym.core.parameters import derivative_order, nonzero, real_number, whole_number
 from sgsym.io.progress import progress
-from sgsym.runtime.arguments import checked_step
-from sgsym.runtime.options import Options
+from sgsym.runtime.inputs.arguments import checked_step
+from sgsym.runtime.inputs.options import Options
+from sgsym.runtime.inputs.signals import Signal
 from sgsym.runtime.pipeline import prepare, run
-from sgsym.runtime.signals import Signal
 
 _HIGHEST_USUAL_DEGREE = 6
 _WIDEST = 20_001

@@ -16,7 +16,7 @@ from sgsym.exact.apply import output_weights
 from sgsym.exact.kernel import Kernel
 from sgsym.fitting.edges import EDGE_RULES
 from sgsym.fitting.weights import over_common_denominator
-from sgsym.runtime.containers import is_pandas
+from sgsym.runtime.inputs.containers import is_pandas
 from sgsym.runtime.shapes import Array
 
 

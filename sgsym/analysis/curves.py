@@ -7,10 +7,10 @@ import numpy as np
 
 from sgsym.analysis.noise import Noise
 from sgsym.analysis.propagation import filtered
-from sgsym.runtime.options import Options
+from sgsym.runtime.inputs.options import Options
+from sgsym.runtime.inputs.signals import Signal
 from sgsym.runtime.pipeline import prepare
 from sgsym.runtime.shapes import Floats
-from sgsym.runtime.signals import Signal
 
 
 class Curve(NamedTuple):

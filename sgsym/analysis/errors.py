@@ -10,7 +10,7 @@ from sgsym.analysis.propagation import filtered, is_uniform, with_gains
 from sgsym.core.errors import ParameterError
 from sgsym.core.parameters import whole_number
 from sgsym.io.progress import progress
-from sgsym.runtime.options import Options
+from sgsym.runtime.inputs.options import Options
 from sgsym.runtime.pipeline import run
 from sgsym.runtime.shapes import Floats
 

@@ -7,14 +7,14 @@ import numpy as np
 from sgsym.core.errors import InputError, ParameterError
 from sgsym.core.parameters import one_of
 from sgsym.fitting.edges import EDGE_RULES
-from sgsym.runtime.angles import unwrapped
-from sgsym.runtime.containers import numeric
-from sgsym.runtime.options import Options
-from sgsym.runtime.pieces import pieces_of
+from sgsym.runtime.inputs.containers import numeric
+from sgsym.runtime.inputs.options import Options
+from sgsym.runtime.inputs.positions import distances
+from sgsym.runtime.inputs.signals import Signal
 from sgsym.runtime.pipeline import prepare
-from sgsym.runtime.positions import distances
 from sgsym.runtime.shapes import Floats, Indices
-from sgsym.runtime.signals import Signal
+from sgsym.runtime.stages.angles import unwrapped
+from sgsym.runtime.stages.pieces import pieces_of
 
 
 class Samples(NamedTuple):

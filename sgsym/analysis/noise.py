@@ -23,12 +23,12 @@ from sgsym.analysis.scales import (
 from sgsym.core.errors import InputError, ParameterError, shown
 from sgsym.core.parameters import real_number
 from sgsym.io.progress import progress
-from sgsym.runtime.containers import numeric
-from sgsym.runtime.gaps import missing
-from sgsym.runtime.labels import aligned
-from sgsym.runtime.options import Options
+from sgsym.runtime.inputs.containers import numeric
+from sgsym.runtime.inputs.labels import aligned
+from sgsym.runtime.inputs.options import Options
+from sgsym.runtime.inputs.signals import Signal
 from sgsym.runtime.shapes import Floats
-from sgsym.runtime.signals import Signal
+from sgsym.runtime.stages.gaps import missing
 
 _MOST_CORRELATION = 0.98  # which dies within LAGS
 _WHITE = 0.02  # estimated correlations that add up to less change no error by more than this share

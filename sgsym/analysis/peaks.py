@@ -18,11 +18,11 @@ from sgsym.analysis.measures import measures
 from sgsym.analysis.noise import Noise, noise_of, summary
 from sgsym.core.errors import InputError, ParameterError
 from sgsym.core.parameters import one_of, real_number, whole_number, window_and_degree
-from sgsym.runtime.arguments import checked_step
-from sgsym.runtime.options import Options
-from sgsym.runtime.pieces import pieces_of
+from sgsym.runtime.inputs.arguments import checked_step
+from sgsym.runtime.inputs.options import Options
+from sgsym.runtime.inputs.signals import Signal
 from sgsym.runtime.shapes import Floats
-from sgsym.runtime.signals import Signal
+from sgsym.runtime.stages.pieces import pieces_of
 
 # The derivative whose extrema each kind seeks, and their signs.
 _KINDS = {

@@ -11,14 +11,14 @@ from typing import NamedTuple
 import numpy as np
 
 from sgsym.analysis.noise import Noise
+from sgsym.runtime.inputs.options import Options
+from sgsym.runtime.inputs.signals import Signal
 from sgsym.runtime.onepass import coefficients_of, one_pass
-from sgsym.runtime.options import Options
 from sgsym.runtime.passes import Pass
-from sgsym.runtime.pieces import pieces_of
 from sgsym.runtime.plan import Plan
-from sgsym.runtime.routes import route_for
 from sgsym.runtime.shapes import Array, Floats, Indices, spans
-from sgsym.runtime.signals import Signal
+from sgsym.runtime.stages.pieces import pieces_of
+from sgsym.runtime.stages.routes import route_for
 
 _OUTPUTS_AT_ONCE = 128
 _DIRECT_WINDOW, _FFT_RANGE = (

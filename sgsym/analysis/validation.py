@@ -10,12 +10,12 @@ from sgsym.analysis.lines import prepared
 from sgsym.analysis.propagation import with_gains
 from sgsym.core.errors import InputError
 from sgsym.core.parameters import sequence, whole_number
+from sgsym.runtime.inputs.options import Options
+from sgsym.runtime.inputs.signals import Signal
 from sgsym.runtime.onepass import coefficients_of
-from sgsym.runtime.options import Options
 from sgsym.runtime.pipeline import prepare
-from sgsym.runtime.routes import route_for
 from sgsym.runtime.shapes import Floats, Indices
-from sgsym.runtime.signals import Signal
+from sgsym.runtime.stages.routes import route_for
 
 ENOUGH_FITTED = 0.98  # a window too short to bridge the gaps must not win by being asked less
 _WIDEST = 2001

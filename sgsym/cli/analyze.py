@@ -17,7 +17,7 @@ from sgsym.exact.kernel import Kernel, describe
 from sgsym.files.matrices import read_matrix
 from sgsym.fitting.edges import EDGE_RULES
 from sgsym.io.figures import check_picture_path, save_figure
-from sgsym.runtime.arguments import checked_passes
+from sgsym.runtime.inputs.arguments import checked_passes
 
 EXAMPLES = """
 sgsym analyze --window 21 --degree 2 --plot response.png
