@@ -8,6 +8,7 @@ The priors are judgements, settled on simulated signals and on spectra and chrom
 """
 
 from functools import lru_cache
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -20,22 +21,47 @@ _SLOW = LAGS // 16  # the index of a frequency that a typical window passes
 
 
 class _Kind(NamedTuple):
-    """`misfit` is by how much, in the logarithm, a band may differ from the model however long the series is."""
+    """A spectrum, and the gains of an unknown filter that the noise has then passed.
+
+    `misfit` is by how much, in the logarithm, a band may differ from the model however long the series is.
+    """
 
     prior: float
     misfit: float
-    correlations: Floats
-    cutoffs: Floats
+    spectrum: Floats
+    gains: Floats = np.ones(1)
 
 
-_UNFILTERED = np.array([np.inf])
-_KINDS = (
-    _Kind(0.70, 0.05, np.zeros(1), _UNFILTERED),
-    # -0.54 to 0.97, closest where the spectrum changes most.
-    _Kind(0.27, 0.11, np.tanh(np.linspace(-0.6, 2.1, 28)), _UNFILTERED),
+def _autoregressive(correlation: float) -> Floats:
+    return (1 - correlation**2) / (1 - 2 * correlation * np.cos(FREQUENCIES) + correlation**2)
+
+
+def _kinds() -> list[_Kind]:
+    white, angles = _autoregressive(0), FREQUENCIES / 2 / np.pi
+    # -0.54 to 0.97, closest where the spectrum changes most, and as likely in any stretch of that range.
+    correlations = np.tanh(np.linspace(-0.6, 2.1, 28))
+    shares = (1 - correlations**2) / (1 - correlations**2).sum()
+    lengths = (2, 3, 4, 5, 6, 7, 8, 9, 11, 13, 15)
+    drifts = np.geomspace(0.05, 12, 9)  # variances, over that of the white noise
     # What has no part above 0.13 of the Nyquist frequency is signal.
-    _Kind(0.03, 0.11, np.array([0, 0.5, 0.75]), np.pi * np.geomspace(0.13, 0.8, 12)),
-)
+    filtered = list(product((0, 0.5, 0.75), np.pi * np.geomspace(0.13, 0.8, 12)))
+    return [
+        _Kind(0.67, _MISFIT_OF_WHITE, white),
+        *(_Kind(0.26 * share, _MISFIT, _autoregressive(rho)) for rho, share in zip(correlations, shares, strict=True)),
+        *(
+            _Kind(0.02 / len(lengths), _MISFIT, (np.sinc(length * angles) / np.sinc(angles)) ** 2 + _STOP_BAND / length)
+            for length in lengths
+        ),
+        *(_Kind(_PD / len(drifts), _MISFIT_OF_WHITE, white + drift * _autoregressive(MOST_CORRELATION)) for drift in drifts),
+        *(
+            _Kind(0.03 / len(filtered), _MISFIT, _autoregressive(rho), (1 + (FREQUENCIES / cutoff) ** 4 / 2) ** -2)
+            for rho, cutoff in filtered
+        ),
+    ]
+
+
+MOST_CORRELATION = 0.98  # which dies within LAGS
+_MISFIT_OF_WHITE, _MISFIT, _PD = 0.05, 0.11, 0.02
 # An instrument's filter has some other shape than ours, so a band may miss by this share of the attenuation,
 # and the noise is not trusted to fall below this share of its level.
 _MISFIT_OF_ATTENUATION, _STOP_BAND = 0.4, 0.01
@@ -60,29 +86,13 @@ def covariances_of(spectra: Floats) -> Floats:
 
 @lru_cache(maxsize=4)
 def _models(correlation: float | None) -> _Models:
-    kinds = (
-        _KINDS if correlation is None else [_Kind(1, _KINDS[0].misfit, np.array([correlation]), _UNFILTERED)]
-    )
-    rows = [
-        (
-            rho,
-            cutoff,
-            kind.misfit,
-            kind.prior * (1 - rho**2) / (1 - kind.correlations**2).sum() / len(kind.cutoffs),
-        )
-        for kind in kinds
-        for rho in kind.correlations
-        for cutoff in kind.cutoffs
-    ]
-    rhos, cutoffs, misfits, priors = np.array(rows).T[..., None]
-    plain = (1 - rhos**2) / (1 - 2 * rhos * np.cos(FREQUENCIES) + rhos**2)
-    low_pass = (1 + (FREQUENCIES / cutoffs) ** 4 / 2) ** -2
+    kinds = _kinds() if correlation is None else [_Kind(1, _MISFIT_OF_WHITE, _autoregressive(correlation))]
     return _Models(
-        np.log(plain * np.maximum(low_pass, _STOP_BAND)),
-        covariances_of(plain * low_pass),
-        covariances_of(plain),
-        misfits,
-        np.log(priors),
+        np.log([kind.spectrum * np.maximum(kind.gains, _STOP_BAND) for kind in kinds]),
+        covariances_of(np.array([kind.spectrum * kind.gains for kind in kinds])),
+        covariances_of(np.array([kind.spectrum for kind in kinds])),
+        np.array([[kind.misfit] for kind in kinds]),
+        np.log([[kind.prior] for kind in kinds]),
     )
 
 
