@@ -14,8 +14,9 @@ RationalLike: TypeAlias = int | Fraction | Decimal | float | str
 
 
 def _exact_value(value: Any) -> Fraction | None:
+    kind = getattr(getattr(value, "dtype", None), "kind", None)
     # NumPy registers its durations as integers, though their count means nothing without its unit.
-    if isinstance(value, bool) or getattr(getattr(value, "dtype", None), "kind", None) in ("m", "M"):
+    if isinstance(value, bool) or kind in ("m", "M"):
         return None
     if isinstance(value, str):
         return read_rational(value)
@@ -25,7 +26,9 @@ def _exact_value(value: Any) -> Fraction | None:
     if isinstance(value, Decimal) and abs(value.adjusted()) > MAX_DIGITS:
         return None
     if getattr(value, "shape", None) == () and not hasattr(value, "as_integer_ratio"):
-        return _exact_value(value.item()) if value.dtype.kind in "iuf" else None
+        # The item of a quantity with a unit is that quantity again, and no number.
+        item = value.item() if kind in ("i", "u", "f") else None
+        return _exact_value(item) if isinstance(item, numbers.Real) else None
     try:
         return Fraction(*value.as_integer_ratio())
     except (AttributeError, ValueError, OverflowError):

@@ -180,3 +180,13 @@ def test_bad_parameters_are_named(call, name):
     with pytest.raises(ValueError, match=name) as caught:
         call()
     assert caught.value.parameter == name
+
+
+def test_a_quantity_with_a_unit_is_no_number():
+    class Hours(np.ndarray):
+        def item(self):
+            return self
+
+    with pytest.raises(ParameterError, match="offset must be a finite number"):
+        kernel(5, 2, offset=np.array(2.0).view(Hours))
+    assert kernel(5, 2, offset=np.array(2.0)) == kernel(5, 2, offset=2)
