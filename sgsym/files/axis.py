@@ -21,13 +21,14 @@ from sgsym.files.order import (
     first_out_of_order,
     is_strict,
     is_swept,
+    jitters,
     range_without_markers,
     run_starts,
     within,
 )
 from sgsym.files.spacing import even_step, mean_step
-from sgsym.files.units import names_an_axis
 from sgsym.files.values import Floats, bare, checked_numbers, gaps_among, is_gap, loose_number, plain_text
+from sgsym.files.vocabulary import names_a_sweep, names_an_axis
 
 _LONGEST_PREAMBLE = 10
 _HARMLESS = 1e-9  # of a step: a float that is no coarser loses nothing that a fit would show
@@ -158,10 +159,11 @@ def _disorder(frame: Frame, column: Column, x: Floats, dated: bool) -> InputErro
         remedies.append(f"give --skip {lines[skip] - 1} if the data start below that line")
     elif run_starts(x):
         remedies.append(f"give --x {column.number} if it is a sweep")
+    if jitters(x):
+        remedies.append("give --spacing even if x runs steadily but for noise")
     return InputError(
         f"{frame.name}, line {lines[row]}: x = {bare(cells[row])} in {shown(column.label)} {problem}; "
-        + ", ".join([*remedies, *_other_readings(frame, column)])
-        + ", or sort the rows"
+        + "; or ".join([*remedies, *_other_readings(frame, column), "sort the rows"])
     )
 
 
@@ -175,8 +177,10 @@ def _breaks_of_the_whole(x: Floats, kept: Mask) -> list[int] | None:
 
 def _breaks(frame: Frame, column: Column, x: Floats, choices: Choices, dated: bool) -> list[int]:
     """A column that turns is taken for a sweep if it looks like one, or if anything else says that it is x."""
+    if choices.spacing == "even" and jitters(x):
+        return []
     starts = run_starts(x)
-    vouched = choices.x is not None or frame.x_given or names_an_axis(column.head)
+    vouched = choices.x is not None or frame.x_given or names_a_sweep(column.head)
     if starts is None or (starts and not vouched and not is_swept(x)):
         raise _disorder(frame, column, x, dated)
     return starts

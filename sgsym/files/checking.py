@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from sgsym.core.errors import InputError, shown
 from sgsym.files.choices import Choices
 from sgsym.files.lines import BLANK, COMMENT, DATE, NUMBER, RULE, only_gaps, value_count, width
+from sgsym.files.order import SHORTEST_RUN, direction
 from sgsym.files.tables import Table
 
 _STARTS_WITH_A_DIGIT = re.compile(r"\s*[-+]?\.?\d")
@@ -55,7 +56,10 @@ def _is_axis_title(table: Table, index: int) -> bool:
 
 
 def _with_fitting_widths(table: Table) -> Table:
-    """A last line that differs was cut off in the writing, or is a summary."""
+    """A few last lines that differ were cut off in the writing, or are a summary.
+
+    Many, along which x goes on, belong to a table whose last columns start late or end early.
+    """
     sheet, rows = table.lines.sheet, table.rows
     widths = table.lines.widths(rows)
     named = len(table.header[-1].cells) if table.header else 0
@@ -63,10 +67,23 @@ def _with_fitting_widths(table: Table) -> Table:
     misfits = np.flatnonzero((widths > most) | ((widths < table.usual_width) & (sheet.delimiter == " ")))
     if not len(misfits):
         return table
-    if len(misfits) < len(rows) - misfits[0] or 2 * len(misfits) > len(rows):
-        problem = f"has {widths[misfits[0]]} fields, not {most}; correct it, or check --delimiter"
-        raise _refusal(table, int(rows[misfits[0]]), problem)
-    return replace(table, rows=rows[: misfits[0]])
+    first, together = misfits[0], misfits[-1] - misfits[0] < len(misfits)
+    at_an_end = together and (first == 0 or misfits[-1] == len(rows) - 1)
+    edge = first or len(misfits)
+    if (
+        at_an_end
+        and len(misfits) >= SHORTEST_RUN
+        and direction(table.keys(rows[max(edge - 2, 0) : edge + 2]))
+    ):
+        table.notes.append(
+            f"lines {rows[first] + 1} to {rows[misfits[-1]] + 1} have {widths[first]} fields, not {most}; the "
+            "shorter rows are taken to lack their last columns"
+        )
+        return table
+    if not at_an_end or 2 * len(misfits) > len(rows) or not first:
+        problem = f"has {widths[first]} fields, not {most}; correct it, or check --delimiter"
+        raise _refusal(table, int(rows[first]), problem)
+    return replace(table, rows=rows[:first])
 
 
 def _with_blank_lines(table: Table, blank: NDArray[np.intp], choices: Choices) -> Table:
@@ -145,6 +162,6 @@ def checked(table: Table, span: range, choices: Choices) -> Table:
     after = np.flatnonzero(worded[table.last_line : span.stop])
     if len(after):
         table.notes.append(
-            f"left out {len(after)} line(s) of text after the data, from line {table.last_line + after[0] + 1}"
+            f"left out {len(after)} line(s) after the data, from line {table.last_line + after[0] + 1}"
         )
     return table

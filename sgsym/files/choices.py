@@ -61,5 +61,10 @@ class Choices:
             raise InputError("give either --x or --no-x")
 
     @property
+    def lays_out(self) -> bool:
+        """Whether the user says where x is, or that there is none."""
+        return self.no_x or self.x is not None or self.delta is not None
+
+    @property
     def mark(self) -> str | None:
         return DECIMAL_MARKS.get(self.decimal or "")

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from sgsym.core.errors import InputError, shown
-from sgsym.files.lines import NUMBER
+from sgsym.files.lines import NUMBER, TEXT
 from sgsym.files.order import SHORTEST_RUN
 from sgsym.files.records import Spectra
 from sgsym.files.tables import Table
@@ -15,7 +15,7 @@ _LISTED = 8
 
 @dataclass
 class Entry:
-    """What is told of a table. A block of a spectroscopy file has a title, and no lines."""
+    """What is told of a table. The title of one in text is the line above it. A block of spectra has no lines."""
 
     rows: int
     columns: int
@@ -32,20 +32,24 @@ class Entry:
             names = [table.x_name, *table.names]
             return cls(len(table.x), len(names), table.y.size, names, table.title, main=table.main)
         lines = (table.first_line, table.last_line)
+        above = table.lines.pattern(table.first_line - 2) if table.first_line > 1 else ""
+        title = table.lines.sheet.shown(table.first_line - 2).strip() if above.startswith(TEXT) else None
         labelled = table.kinds.lstrip("_")[0] != NUMBER
         return cls(
-            len(table.rows), len(table.kinds), table.size, table.names or [], None, lines, False, labelled
+            len(table.rows), len(table.kinds), table.size, table.names or [], title, lines, False, labelled
         )
 
     def __str__(self) -> str:
         where = f"lines {self.lines[0]} to {self.lines[1]}, " if self.lines else ""
-        names = self.title or ", ".join(filter(None, self.names))
+        names = (self.lines and ", ".join(filter(None, self.names))) or self.title
         return f"{where}{self.rows} rows of {self.columns}" + (f", {shown(names)}" if names else "")
 
 
 def _dwarfs(table: Entry, other: Entry) -> bool:
-    """Results and settings are too short to filter, or a list of named things beside a longer table."""
+    """Results and settings are too short to filter, a list of named things, or a column with no x."""
     minor = other.rows < SHORTEST_RUN or (other.labelled and not table.labelled)
+    if other.columns == 1 < table.columns and table.rows >= other.rows:
+        return True
     return table.values >= _DWARFS * other.values or (minor and table.rows >= 2 * other.rows)
 
 

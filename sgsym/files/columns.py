@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from sgsym.core.errors import InputError
 from sgsym.files.cells import Cells
 from sgsym.files.dates import rough_times
+from sgsym.files.legends import listed_names
 from sgsym.files.lines import DATE, EMPTY, NUMBER, WITH_UNIT
 from sgsym.files.records import Spectra
 from sgsym.files.tables import Table
@@ -47,6 +48,12 @@ class Column:
     def values(self) -> Floats:
         """To judge its course by, before the file's decimal mark is settled. NaN for whatever is no value."""
         return rough_times(self.cells) if self.kind == DATE else to_numbers(self.cells, self._mark)
+
+    @property
+    def course(self) -> Floats:
+        """`values`, without the gaps."""
+        gaps = np.isnan(self.values)
+        return self.values[~gaps] if gaps.any() else self.values
 
     def numbers(self, mark: str) -> Floats:
         """Hands over what `values` read, so that a long column is parsed and held once."""
@@ -132,6 +139,8 @@ def column_frame(table: Table) -> Frame:
     sheet, names, lines = table.lines.sheet, table.names, table.rows + 1
     worded = [row for n, row in enumerate(table.header) if not (n and row.holds_units)]
     heads = [*(worded[-1].cells if worded else ()), *[""] * len(table.kinds)]
+    if names is None and (names := listed_names(table.preamble, len(table.kinds))):
+        heads = names
     columns = [
         Column(n + 1, names[n] if names else "", heads[n], table.kinds[n], cells, lines)
         for n, cells in enumerate(_split_into_columns(table))
@@ -139,4 +148,4 @@ def column_frame(table: Table) -> Frame:
     unused = worded[-1].cells[len(columns) :] if worded else []
     for name in unused if not any(map(is_number, unused)) else ():
         columns.append(Column(len(columns) + 1, name, name, EMPTY, Cells([[""] * len(lines)]), lines))
-    return Frame(sheet.name, columns, names is not None, table.notes, sheet.delimiter)
+    return Frame(sheet.name, columns, bool(table.header), table.notes, sheet.delimiter)

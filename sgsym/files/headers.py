@@ -3,19 +3,21 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from sgsym.files.lines import COMMENT_MARKS, RULE
 from sgsym.files.order import SHORTEST_RUN, runs_one_way
 from sgsym.files.sheets import WORD, Sheet, trimmed
 from sgsym.files.units import is_unit, with_unit
 from sgsym.files.values import is_number
+from sgsym.files.vocabulary import names_an_axis
 
 MOST_ROWS = 4  # more rows that fit are settings, listed for each column
 _MOST_MARKERS = 2  # such as "End Comments", between a header and its table
 _PHRASE = re.compile(r"\S+(?: \S+)*")
 _WORD_WITH_UNIT = re.compile(r"[^\s\[(]+(?: ?[\[(][^\])]*[\])])*")
 _LEAD = re.compile(r"\s*(?:(?:#|%|//|!)+\s*)?(?:\w+:\s)?")
+_TAG = re.compile(r"(?:#L|~A\w*)\s")  # as SPEC and LAS files mark their line of names
 _PROSE = re.compile(r"\b(?:of|by|the|from|for|with|and|on|at|is|was|are)\b|\w: |=", re.IGNORECASE)
 
 Span = tuple[int, int]
@@ -53,7 +55,8 @@ def _placed(pieces: Sequence[re.Match[str]], columns: Sequence[Span]) -> list[st
 
 def _between_blanks(line: str, first_row: str, width: int) -> list[str] | None:
     """Blanks also part the words of one name, so where the words stand counts before how many they are."""
-    lead = _LEAD.match(line)
+    tagged = _TAG.match(line) if len(line.split()) != width else None
+    lead = tagged or _LEAD.match(line)
     line = " " * lead.end() + line[lead.end() :] if lead else line
     words = [quoted or word for quoted, word in WORD.findall(line)]
     phrases = list(_PHRASE.finditer(line.replace("\t", "  ")))
@@ -105,7 +108,9 @@ def _may_be_lowest(row: HeaderRow, width: int) -> bool:
         # Columns may be named that hold nothing, but a title too has commas in it.
         named = HeaderRow(row.index, row.cells[:width])
         return len(named.filled) == width and not named.numbers and (width > 2 or named.holds_units)
-    # A lone cell at the left is a title.
+    # A lone cell at the left is a title, and numbers over only some columns are a setting.
+    if row.numbers and not row.cells[-1] and len(row.filled) < width - 1:
+        return False
     return len(row.filled) >= max(width // 2, 1) and (width == 1 or any(row.cells[1:]))
 
 
@@ -141,6 +146,20 @@ def _as_upper(row: HeaderRow, below: Sequence[HeaderRow], width: int) -> HeaderR
     return row if is_axis or not row.numbers else None
 
 
+def _is_setting(row: HeaderRow | None) -> bool:
+    """A name that is no axis, and then numbers that are no axis either."""
+    if row is None or len(row.numbers) != len(row.filled) - 1 or not row.numbers or is_number(row.filled[0]):
+        return False
+    named = len(row.numbers) > 1 and names_an_axis(row.cells[0])
+    return not named and not (len(row.numbers) > 2 and runs_one_way(row.numbers))
+
+
+def _listed_settings(candidates: Sequence[HeaderRow | None]) -> int:
+    """How many of the nearest lines are settings. One alone may be a header of numbers; several are a list."""
+    count = len(list(takewhile(_is_setting, candidates)))
+    return count if count > 1 else 0
+
+
 def _lowest(candidates: Sequence[HeaderRow | None], width: int) -> int | None:
     for n, row in enumerate(candidates[: _MOST_MARKERS + 1]):
         if row and _may_be_lowest(row, width):
@@ -157,6 +176,9 @@ def find_header(sheet: Sheet, above: Sequence[int], first_row: int, width: int) 
         if not RULE.fullmatch(sheet.lines[index]) or not sheet.lines[index][0].strip()
     ]
     candidates = [_candidate(sheet, index, first_row, width) for index in above]
+    if settings := _listed_settings(candidates):
+        # Above two columns, any line of text would pass for their names.
+        candidates = candidates[settings:] if width > 2 else []
     lowest = _lowest(candidates, width)
     rows: list[HeaderRow] = []
     for row in candidates[lowest:] if lowest is not None else ():

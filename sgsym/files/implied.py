@@ -18,6 +18,7 @@ from sgsym.files.values import Floats, plain_text
 
 _START = re.compile(r"start|t0|x0|x ?(?:start|zero|origin)", re.IGNORECASE)
 _INCREMENT = re.compile(r"(?:x ?)?incr(?:ement)?|tinc|dt|delta[ _]?[xt]", re.IGNORECASE)
+_POINTS = re.compile(r"points|samples", re.IGNORECASE)
 _LINES_ABOVE = 30
 _LONGEST_PREAMBLE = 10
 _ASP_PREAMBLE = 6  # the count, the first and the last wavenumber, and three settings
@@ -109,8 +110,21 @@ def _from_alternate_lines(frame: Frame, table: Table) -> Frame | None:
     return replace(frame, columns=columns, x_given=True, notes=[*frame.notes, note])
 
 
+def _channels_end_to_end(frame: Frame, table: Table) -> Frame | None:
+    """A single column under `Points: 900, 900` holds that many values of each channel in turn."""
+    column = frame.columns[0]
+    for line in filter(_POINTS.search, table.preamble) if table.kinds == NUMBER else ():
+        sizes = list(map(int, re.findall(r"\b\d{1,9}\b", line)))
+        if len(sizes) > 1 and len(set(sizes)) == 1 and sum(sizes) == len(column.cells):
+            channel = np.arange(len(column.cells)) // sizes[0]
+            columns = [replace(column.where(channel == n), number=n + 1) for n in range(len(sizes))]
+            note = f"the column holds {len(sizes)} channels of {sizes[0]} points each, as its preamble says"
+            return replace(frame, columns=columns, x_given=False, notes=[*frame.notes, note])
+    return None
+
+
 def with_implied_x(frame: Frame, table: Table, choices: Choices) -> Frame:
-    if choices.no_x or choices.x is not None or choices.delta is not None:
-        return frame
-    rules = (_from_start_and_increment, _after_a_count, _from_alternate_lines)
+    if choices.lays_out:
+        return _channels_end_to_end(frame, table) or frame
+    rules = (_channels_end_to_end, _from_start_and_increment, _after_a_count, _from_alternate_lines)
     return next(filter(None, (rule(frame, table) for rule in rules)), frame)

@@ -11,6 +11,7 @@ from sgsym.files.values import Floats, loose_numbers
 SHORTEST_RUN = 5  # noise turns sooner than that
 _JUMP = 3  # steps of the usual size; a smaller step back is jitter, not a new scan
 _FAR = 20  # steps of the usual size, between an event marker and the measurements
+_JITTER = 0.02  # of the whole range of x
 _MOST_MARKERS = 4  # distinct values at either end of x
 
 
@@ -34,16 +35,26 @@ def counts(x: Floats) -> bool:
     return len(x) > 2 and x[0].is_integer() and x[-1] - x[0] == len(x) - 1 and bool((np.diff(x) == 1).all())
 
 
+def jitters(x: Floats) -> bool:
+    """Whether x, as it was measured, strays only a little from a steady run."""
+    return bool(np.abs(x - np.linspace(x[0], x[-1], len(x))).max() < _JITTER * abs(x[-1] - x[0]))
+
+
 def first_out_of_order(x: Floats) -> int:
     steps = np.sign(np.diff(x))
     return int(np.argmax(steps == (-1 if steps.sum() >= 0 else 1))) + 1
 
 
 def _is_new_scan(x: Floats, step: int, usual: float) -> bool:
-    """Whether x jumps back and goes on from there. If it goes on from where it was, one row is astray."""
+    """Whether x jumps back and goes on from there, or measures its last place again.
+
+    If it goes on from where it was, one row is astray.
+    """
     around = x[step - 1 : step + 3] * np.sign(x[step] - x[step + 1])
+    back = around[1] - around[2]
     astray = around[3] >= around[1] or around[2] >= around[0]
-    return not astray and around[1] - around[2] > _JUMP * usual
+    overlaps = 2 * back < min(around[1] - around[0], around[3] - around[2])
+    return bool(overlaps or (not astray and back > _JUMP * usual))
 
 
 def run_starts(x: Floats) -> list[int] | None:

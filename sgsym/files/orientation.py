@@ -15,8 +15,9 @@ from sgsym.files.headers import HeaderRow
 from sgsym.files.lines import DATE, NUMBER, VALUES
 from sgsym.files.order import SHORTEST_RUN, counts, direction, is_strict, runs_one_way
 from sgsym.files.tables import Table
-from sgsym.files.units import is_unit, names_an_axis, with_unit
+from sgsym.files.units import is_unit, with_unit
 from sgsym.files.values import Floats, bare, is_number, loose_numbers
+from sgsym.files.vocabulary import names_an_axis
 
 _FEWEST_IN_A_SPECTRUM = 20
 _FIRST_ROWS = 20
@@ -159,10 +160,12 @@ def _in_rows(table: Table, heads: Heads) -> bool | None:
 
 def could_be_rows(table: Table) -> str | None:
     """The flags that would read it as spectra in rows, for a message that finds no x in its columns."""
-    if table.kinds.count(NUMBER) < SHORTEST_RUN:
+    if table.kinds.count(NUMBER) < max(SHORTEST_RUN, min(len(table.rows), _FEWEST_IN_A_SPECTRUM)):
         return None
-    heads = _heads(table) or (None if table.header else Heads.of(_first_row(table)))
-    return "--rows" if heads and len(heads.numbers) > 2 and runs_one_way(heads.numbers) else "--rows --no-x"
+    heads = _heads(table) if table.header else Heads.of(_first_row(table))
+    if heads is None or (table.header and 2 * len(heads.numbers) < len(table.kinds)):
+        return None
+    return "--rows" if len(heads.numbers) > 2 and runs_one_way(heads.numbers) else "--rows --no-x"
 
 
 def holds_spectra_in_rows(table: Table, choices: Choices) -> bool:
@@ -218,7 +221,7 @@ def row_frame(table: Table, no_x: bool) -> Frame:
 
     has_x = heads is not None and not no_x and (heads.bare or not heads.count)
     if heads and has_x:
-        name, unit = " ".join(header[: span.start]).strip(), heads.suffix.strip(" _")
+        name, unit = "x" if span.start > 1 else "".join(header[: span.start]), heads.suffix.strip(" _")
         add(heads.row.index, with_unit("x", unit) if is_unit(unit) else name, heads.numbers)
     for index in table.rows.tolist():
         row = sheet.row(index)

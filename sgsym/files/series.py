@@ -24,12 +24,14 @@ from sgsym.files.formats import open_source
 from sgsym.files.implied import with_implied_x
 from sgsym.files.lines import classed
 from sgsym.files.orientation import could_be_rows, holds_spectra_in_rows, row_frame, with_numeric_header
+from sgsym.files.pairs import Group
 from sgsym.files.records import Spectra
-from sgsym.files.roles import Group, Roles, give_roles
+from sgsym.files.roles import Roles, give_roles
 from sgsym.files.sheets import Sheet
 from sgsym.files.tables import Table, find_tables
 from sgsym.files.values import Floats as Floats
-from sgsym.files.values import checked_numbers, decimal_mark
+from sgsym.files.values import checked_numbers, decimal_mark, usual_gap_numbers
+from sgsym.files.wrapped import wrapped_curve
 from sgsym.io.progress import progress
 
 
@@ -119,6 +121,8 @@ def _chosen_frame(path: Path, choices: Choices, seen: Understood) -> Frame:
     seen.tables = list(map(Entry.of, tables))
     seen.chosen, notes = choose_table(source.name, seen.tables, choices.table)
     table = tables[seen.chosen]
+    if isinstance(table, Table) and not choices.lays_out:
+        table = wrapped_curve(table) or table
     if isinstance(table, Spectra):
         frame = spectra_frame(source.name, table)
     else:
@@ -136,6 +140,7 @@ def _numbers(
     frame: Frame, columns: Sequence[Column], kept: NDArray[np.bool_], mark: str, choices: Choices
 ) -> Floats:
     values = np.empty((len(columns), np.count_nonzero(kept)))
+    suspects: set[float] = set()
     with progress(f"reading the numbers of {frame.name}", len(columns)) as advance:
         for row, whole in zip(values, columns, strict=True):
             column = whole.where(kept)
@@ -148,7 +153,12 @@ def _numbers(
                 mark,
                 choices.missing,
             )
+            suspects |= usual_gap_numbers(row)
             advance(1)
+    frame.notes += [
+        f"{number:g} is among the values; if it marks a gap, give --missing={number:g}"
+        for number in sorted(suspects)
+    ]
     return values
 
 

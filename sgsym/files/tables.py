@@ -9,7 +9,6 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from sgsym.core.errors import InputError
 from sgsym.files.headers import MOST_ROWS, HeaderRow, column_names, find_header
@@ -35,6 +34,8 @@ from sgsym.files.values import Floats, is_number, loose_numbers
 
 _MOST_PATTERNS = 60  # that are tried as the start of a table; it bounds the time for a file that has none
 _LOOKED_AT = 2 * MOST_ROWS  # lines above a table
+_PREAMBLE_LINES = 500
+_MOST_RUNS = 1000  # between blank lines; more are one table, filtered run by run
 _LONGEST_PAUSE = 10  # steps of the usual size, across a line of text
 _LONGEST_PREAMBLE = 10  # lines of bare numbers
 
@@ -76,6 +77,12 @@ class Table:
     @property
     def last_line(self) -> int:
         return int(self.rows[-1]) + 1
+
+    @property
+    def preamble(self) -> list[str]:
+        """The lines above its first row, as far as settings may reach."""
+        first = int(self.rows[0])
+        return self.lines.sheet.lines[max(first - _PREAMBLE_LINES, 0) : first]
 
     @property
     def names(self) -> list[str] | None:
@@ -150,29 +157,14 @@ class _Finder:
         return np.asarray(self.words_up_to[below - 1] - self.words_up_to[above])
 
     def pieces(self, rows: Indices, key: int) -> Iterator[Table]:
-        """Cut at text, and at a blank line or a comment where the width changes or the key starts afresh."""
+        """Cut at text and where the width changes; and at blank lines or comments, if they part whole runs."""
         gaps = np.flatnonzero(np.diff(rows) > 1)
         above, below = rows[gaps], rows[gaps + 1]
         cut = (self.words_between(above, below) > 0) | (self.lines.widths(above) != self.lines.widths(below))
         for part in np.split(rows, gaps[cut] + 1):
-            table = Table(self.lines, part, key)
-            scans = np.flatnonzero(np.diff(part) > 1) + 1
-            if len(scans) and self.are_scans(table, scans):
-                yield from (Table(self.lines, scan, key) for scan in np.split(part, scans))
-            else:
-                yield table
-
-    @staticmethod
-    def are_scans(table: Table, starts: NDArray[np.intp]) -> bool:
-        if table.usual_width < 2 or np.diff([0, *starts, len(table.rows)]).min() < SHORTEST_RUN:
-            return False
-        ways = set()
-        for scan in np.split(table.rows, starts):
-            keys = table.keys(np.concatenate([scan[: SHORTEST_RUN - 1], scan[-1:]]))
-            ways.add(direction(keys))
-            if 0 in ways or len(ways) > 1:
-                return False
-        return True
+            starts = np.flatnonzero(np.diff(part) > 1) + 1
+            whole_runs = len(starts) < _MOST_RUNS and np.diff([0, *starts, len(part)]).min() >= SHORTEST_RUN
+            yield from (Table(self.lines, run, key) for run in np.split(part, starts if whole_runs else []))
 
     def above(self, index: int) -> list[int]:
         """The nearest lines that are not blank, up to another table."""
@@ -203,15 +195,17 @@ class _Finder:
         steps = np.abs(np.diff(keys))
         continues = direction(keys) != 0 and steps[len(before) - 1] <= _LONGEST_PAUSE * np.median(steps)
         alike = first.usual_width == piece.usual_width
+        if not words and not alike:
+            return continues and len(keys) < 2 * SHORTEST_RUN
         if not words:
-            restarts = (
-                0 != direction(keys[: len(before)]) == direction(keys[len(before) :]) != direction(keys)
-            )
-            return not restarts if alike else continues and len(keys) < 2 * SHORTEST_RUN
+            ways = direction(keys[: len(before)]), direction(keys[len(before) :])
+            restarts = first.usual_width > 1 and 0 != ways[0] == ways[1] != direction(keys)
+            headed_again = bool(piece.header) and piece.names == first.names
+            return continues or not (restarts or headed_again)
         if not alike or (len(before) < 2 and not first.header):
             return False
         if first.usual_width == 1:
-            return words == 1 and int(after[0] - before[-1]) == 2
+            return words == 1 and int(after[0] - before[-1]) == 2 and self.lines.widths(before)[-1] == 1
         # What looks like a header with numbers in it is a damaged row, if the key carries on below it.
         return continues and (not piece.header or bool(piece.header[-1].numbers))
 

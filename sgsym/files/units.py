@@ -1,11 +1,13 @@
-"""Knows a unit, and the usual names of an axis and of a counter, when it sees them."""
+"""Knows a unit when it sees one, and puts it on a name."""
 
 import re
 
-_SYMBOL = r"[kMGTmµμunpcdf]?(?:m|s|g|V|A|L|l|K|Hz|Pa|W|J|N|T|eV|mol|bar|AU|S|Ω|M|[Oo]hms?|rad|Ah|Wh|Da)"
+_SYMBOL = (
+    r"[kMGTmµμunpcdf]?(?:m|s|g|V|A|L|l|K|Hz|Pa|W|J|N|T|eV|mol|bar|AU|S|Ω|M|[Oo]hms?|rad|Ah|Wh|Da|Torr|Oe|G)"
+)
 _SIMPLE = rf"{_SYMBOL}|%|°\w?|Å|deg\w*|min|m?sec|h|hrs?|days?|(?:1/|/)[cnµμu]?m|cm\^?-1|cm⁻¹|pp[mbt]v?|dB\w?"
 _SPELT_OUT = (
-    r"units?|a\.? ?u\.?|arb.*|(?:\w+ )?(?:counts?|cts)|cps|abs|bits|rpm|yyyy.*|sequence"
+    r"units?|a\.? ?u\.?|arb.*|(?:\w+ )?(?:counts?|cts)|cps|abs|bits|rpm|yyyy.*|sequence|cc|psi|atm|emu|mmhg"
     r"|(?:milli|micro|nano)?(?:volt|second|minute|amp|ampere|watt|meter|metre)s?"
 )
 _UNIT = re.compile(
@@ -13,17 +15,6 @@ _UNIT = re.compile(
     r"|.*(?:\^?-[123]|⁻¹)|(?![EItTUZ]\w{0,3}/).*/\w{1,3}"  # but I/mA is a name with its unit
 )
 _STUCK = re.compile(rf"([-+]?[\d.,]*\d(?:[eE][-+]?\d+)?) ?({_SIMPLE})")
-_AXIS = re.compile(
-    r"(?<![a-z])(?:time|date|elapsed|wave|lambda|raman ?shift|freq|energy|two.?theta|theta|angle|depth|distance"
-    r"|position|retention|m/z|cm\^?-1|1/cm)|^\W*(?:[txλ]|wl|wvl|wn|nm|2θ|year|seconds?|minutes?|hours?)(?![a-z\d])",
-    re.IGNORECASE,
-)
-_COUNTER = re.compile(
-    r"\W*(?:(?:data|sample|scan|row|point|record)[ _]?)?"
-    r"(?:|[in]|id|idx|index|pixels?|pt|points?|no|nr|num|number|row|sample|scan|record|seq|sequence|unnamed: 0)"
-    r"\W*(?:\[.*\])?",
-    re.IGNORECASE,
-)
 
 
 def is_unit(cell: str) -> bool:
@@ -41,11 +32,3 @@ def with_unit(name: str, unit: str) -> str:
     unit = unit[1:-1].strip() if unit[:1] + unit[-1:] in ("[]", "()") else unit
     has_it = re.search(rf"[\[(]\s*{re.escape(unit)}\s*[\])]|[/_ ,]{re.escape(unit)}$", name)
     return name if has_it or not unit.strip("-") else f"{name} [{unit}]".lstrip()
-
-
-def names_an_axis(name: str) -> bool:
-    return bool(_AXIS.search(name))
-
-
-def names_a_counter(name: str) -> bool:
-    return bool(_COUNTER.fullmatch(name))

@@ -15,26 +15,11 @@ from sgsym.files.cells import Cells
 Floats = NDArray[np.float64]
 Lines = NDArray[np.int32]
 GAPS = frozenset(
-    {
-        "",
-        "-",
-        "--",
-        "---",
-        "\u2014",
-        "?",
-        ".",
-        "na",
-        "n/a",
-        "n.a.",
-        "n.a",
-        "n.d.",
-        "#n/a",
-        "#na",
-        "#nv",
-        "<na>",
-    }
-    | {"nan", "-nan", "-nan(ind)", "1.#qnan", "-1.#ind", "null", "nil", "none", "missing", "\\n"}
+    {"", "-", "--", "---", "\u2014", "?", ".", "null", "nil", "none", "missing", "\\n"}
+    | {"na", "n/a", "n.a.", "n.a", "n.d.", "#n/a", "#na", "#nv", "<na>"}
+    | {"nan", "-nan", "-nan(ind)", "1.#qnan", "-1.#ind"}
 )
+_GAP_NUMBERS = (-99, -99.9, -99.99, -999, -999.25, -999.9, -999.99, -9999, -9999.9, -99999, -999999)
 # float() reads plain numbers quickly, but also "1_0", "inf" and other scripts' digits.
 _NOT_PLAIN = re.compile(r"[^-+.\deE\n \t]", re.ASCII)
 _INFINITY = re.compile(r"[-+]?(?:inf(?:inity)?|∞|1[.,]#inf0*)", re.IGNORECASE)
@@ -72,6 +57,13 @@ def gaps_among(cells: Cells) -> NDArray[np.bool_]:
             np.fromiter(map(gaps.__contains__, shapes), bool) if gaps else np.zeros(len(shapes), bool)
         )
     return np.concatenate(found)
+
+
+def usual_gap_numbers(values: Floats) -> set[float]:
+    """Those that loggers write for a gap, if they stand apart, below every other value."""
+    lowest = float(np.fmin.reduce(values))
+    apart = lowest in _GAP_NUMBERS and not ((lowest < values) & (values < lowest * 0.9)).any()
+    return {lowest} if apart else set()
 
 
 def is_number(cell: str) -> bool:

@@ -1,0 +1,62 @@
+"""Joins the columns over which a date and its time are spread."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from sgsym.files.cells import Cells
+from sgsym.files.columns import Column
+from sgsym.files.dates import is_clock
+from sgsym.files.lines import DATE, NUMBER
+
+_PARTS = (
+    "year|yr|yy|yyyy",
+    "month|mon|mo|mm",
+    "day|dy|dd",
+    "hour|hr|hh",
+    "minute|min|mn|mm",
+    "second|sec|ss",
+)
+
+
+def _joined(parts: Sequence[Column], text: Callable[[Sequence[str]], str]) -> Column:
+    blocks = zip(*(column.cells.blocks() for column in parts), strict=True)
+    cells = Cells(
+        [text([cell.strip() for cell in row]) for row in zip(*block, strict=True)] for block in blocks
+    )
+    return replace(parts[0], name=" ".join(column.name for column in parts).strip(), kind=DATE, cells=cells)
+
+
+def _day_and_clock(columns: Sequence[Column]) -> Sequence[Column]:
+    day, clock = [*columns, *columns][:2]
+    fits = day.kind == clock.kind == DATE and ":" not in day.cells[0] and is_clock(clock.cells[0])
+    return columns[:2] if fits else ()
+
+
+def _year_month_and_more(columns: Sequence[Column]) -> Sequence[Column]:
+    named = [
+        column.kind == NUMBER and bool(re.fullmatch(rf"\W*(?:{names})", column.head, re.IGNORECASE))
+        for column, names in zip(columns, _PARTS, strict=False)
+    ]
+    count = [*named, False].index(False)
+    return columns[:count] if count > 1 else ()
+
+
+def _in_iso_form(parts: Sequence[str]) -> str:
+    filled = [part.zfill(2) for part in parts] + ["00"] * (len(parts) == 4)
+    return f"{'-'.join(filled[:3])} {':'.join(filled[3:])}".strip()
+
+
+_RULES = ((_day_and_clock, lambda parts: " ".join(parts).strip()), (_year_month_and_more, _in_iso_form))
+
+
+def with_dates_joined(columns: list[Column]) -> list[Column]:
+    """The first run of columns that reads as dates when joined. At least one other must remain."""
+    for n in range(len(columns)):
+        for rule, text in _RULES:
+            parts = rule(columns[n : n + len(_PARTS)])
+            if 0 < len(parts) < len(columns) and not np.isnan((joined := _joined(parts, text)).values).all():
+                return [*columns[:n], joined, *columns[n + len(parts) :]]
+    return columns

@@ -1,0 +1,111 @@
+"""Chooses x: the first column, unless a rule shows that it is something else and that another is the axis."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from sgsym.core.errors import InputError, shown
+from sgsym.files.columns import Column, Frame
+from sgsym.files.lines import DATE, NUMBER
+from sgsym.files.order import counts, direction, is_strict, is_swept, range_without_markers
+from sgsym.files.vocabulary import names_a_counter, names_an_axis
+
+_LEADING = 6  # columns, among which an axis with no name is sought
+
+
+def _mostly_repeats(column: Column) -> bool:
+    x = column.course
+    return 2 * int(np.count_nonzero(x[1:] == x[:-1])) > len(x)
+
+
+def _merely_counts(column: Column) -> bool:
+    x = column.values
+    return column.kind == NUMBER and counts(x) and (x[0] in (0, 1) or names_a_counter(column.head))
+
+
+def _is_called_an_axis(column: Column) -> bool:
+    return column.kind == DATE or names_an_axis(column.head)
+
+
+def _named_axis(columns: Sequence[Column]) -> Column | None:
+    """The first that holds dates or is named like an axis, and runs one way with few repeats."""
+    named = filter(_is_called_an_axis, columns)
+    return next((one for one in named if direction(one.course) and not _mostly_repeats(one)), None)
+
+
+def _after_an_index(first: Column, rest: Sequence[Column]) -> Column | None:
+    """pandas and R number the rows in a column with no name."""
+    second = rest[0]
+    if first.name or not second.name or not _merely_counts(first):
+        return None
+    if direction(second.course):
+        return second
+    return _named_axis(rest) or (second if is_swept(second.course) else None)
+
+
+def _after_a_counter(first: Column, rest: Sequence[Column]) -> Column | None:
+    """`Pixel, Wavelength`: both names agree with what their columns do."""
+    return _named_axis(rest[:1]) if names_a_counter(first.head) and _merely_counts(first) else None
+
+
+def _beside_a_signal(first: Column, rest: Sequence[Column]) -> Column | None:
+    """The first column has no order, or is a state that seldom changes."""
+    x = first.course
+    if first.kind == DATE or (names_an_axis(first.head) and direction(x)):
+        return None
+    ordered = not _mostly_repeats(first) and (direction(x) or is_swept(x) or range_without_markers(x))
+    return None if ordered else _named_axis(rest)
+
+
+def _after_constants(first: Column, rest: Sequence[Column]) -> Column | None:
+    """A column that never changes cannot be x. The last is kept for y."""
+    changing = (one for one in (first, *rest[:-1]) if (one.course != one.course[:1]).any())
+    column = next(changing, first)
+    return column if column is not first and is_strict(column.values) else None
+
+
+_RULES = (_after_an_index, _after_a_counter, _beside_a_signal, _after_constants)
+
+
+def _doubt_a_counter(frame: Frame, first: Column, rest: Sequence[Column]) -> None:
+    if _merely_counts(first) and not names_an_axis(first.head):
+        likely = _named_axis(rest) or (rest[0] if is_strict(rest[0].values) else None)
+        if likely:
+            frame.notes.append(
+                f"{shown(first.label)} merely counts, and {shown(likely.label)} looks like the axis; if it is, "
+                f"give --x {likely.number}"
+            )
+
+
+def _refuse_a_grouping(frame: Frame, first: Column, rest: Sequence[Column]) -> None:
+    """A column that holds still while another runs names a scan, a cycle or a place in a map."""
+    if not _mostly_repeats(first) or not direction(first.course):
+        return
+    for other in rest[:-1][:_LEADING]:
+        runs = is_swept(other.course) or (is_strict(other.values) and not _is_called_an_axis(first))
+        if runs and not _mostly_repeats(other):
+            raise InputError(
+                f"{frame.name}: {shown(first.label)} mostly repeats, while {shown(other.label)} runs; give "
+                f"--x {other.number} or --x {first.number} for the one that is x, or --no-x if neither is"
+            )
+
+
+def choose_x(
+    frame: Frame, candidates: Sequence[Column], y_given: bool, left_out: dict[Column, str]
+) -> Column:
+    first, *rest = candidates
+    called_x = [column for column in rest if column.name.lower() == "x"]
+    if called_x and first.name.lower() == "y":
+        return called_x[0]
+    # Of two columns of numbers, the second is the signal.
+    if len(rest) < 2 - y_given and not any(column.kind == DATE for column in rest):
+        return first
+    axis = next(filter(None, (rule(first, rest) for rule in _RULES)), None)
+    if axis is None:
+        _refuse_a_grouping(frame, first, rest)
+        _doubt_a_counter(frame, first, rest)
+        return first
+    if _merely_counts(first):
+        left_out[first] = "numbers the rows"
+    frame.notes.append(f"took {shown(axis.label)} for x, not the first column (--x {first.number} overrides)")
+    return axis
