@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise, takewhile
 
+import numpy as np
+
 from sgsym.files.lines import COMMENT_MARKS, RULE
 from sgsym.files.order import SHORTEST_RUN, runs_one_way
 from sgsym.files.sheets import WORD, Sheet, trimmed
@@ -14,11 +16,13 @@ from sgsym.files.vocabulary import names_an_axis
 
 MOST_ROWS = 4  # more rows that fit are settings, listed for each column
 _MOST_MARKERS = 2  # such as "End Comments", between a header and its table
+_SLACK = 2  # characters
 _PHRASE = re.compile(r"\S+(?: \S+)*")
 _WORD_WITH_UNIT = re.compile(r"[^\s\[(]+(?: ?[\[(][^\])]*[\])])*")
 _LEAD = re.compile(r"\s*(?:(?:#|%|//|!)+\s*)?(?:\w+:\s)?")
 _TAG = re.compile(r"(?:#L|~A\w*)\s")  # as SPEC and LAS files mark their line of names
-_PROSE = re.compile(r"\b(?:of|by|the|from|for|with|and|on|at|is|was|are)\b|\w: |=", re.IGNORECASE)
+_ROW_LABEL = re.compile(r"(?:title|name|label|column|channel|unit)s?:", re.IGNORECASE)
+_PROSE = re.compile(r"\b(?:of|by|the|from|for|with|and|on|at|is|was|are|this|here)\b|\w: |=", re.IGNORECASE)
 
 Span = tuple[int, int]
 
@@ -27,6 +31,7 @@ Span = tuple[int, int]
 class HeaderRow:
     index: int
     cells: list[str]
+    is_phrase: bool = False  # only single blanks part its cells, as they do the words of a sentence
 
     @property
     def filled(self) -> list[str]:
@@ -37,6 +42,10 @@ class HeaderRow:
         return [cell for cell in self.cells if is_number(cell)]
 
     @property
+    def is_axis(self) -> bool:
+        return len(self.numbers) >= max(SHORTEST_RUN, len(self.cells) / 2) and runs_one_way(self.numbers)
+
+    @property
     def holds_units(self) -> bool:
         units = sum(map(is_unit, self.filled))
         return 2 * units > len(self.filled) - len(self.numbers) and 2 * len(self.numbers) <= len(self.filled)
@@ -44,13 +53,17 @@ class HeaderRow:
 
 def _placed(pieces: Sequence[re.Match[str]], columns: Sequence[Span]) -> list[str] | None:
     """Each piece on the one column that it stands over."""
-    cells = [""] * len(columns)
+    cells, offsets = [""] * len(columns), []
     for piece in pieces:
         under = [n for n, (start, stop) in enumerate(columns) if start < piece.end() and piece.start() < stop]
         if len(under) != 1 or cells[under[0]]:
             return None
         cells[under[0]] = piece[0]
-    return cells
+        offsets.append(np.subtract(piece.span(), columns[under[0]]))
+    # With some columns left bare, the words must be flush or centred too, or they stand there by chance.
+    left, right = np.reshape(offsets, (-1, 2)).T
+    aligned = any((np.abs(one) <= _SLACK).all() for one in (left, right, (left + right) / 2))
+    return cells if aligned or all(cells) or all(map(is_unit, filter(None, cells))) else None
 
 
 def _between_blanks(line: str, first_row: str, width: int) -> list[str] | None:
@@ -85,13 +98,14 @@ def _between_delimiters(cells: list[str], width: int) -> list[str] | None:
     if cells[0].startswith(COMMENT_MARKS):
         if any(map(_PROSE.search, cells)) and width <= 2:
             return None
-        cells = [
-            cell.lstrip("#%/! ") if not n or cell.startswith("#") else cell for n, cell in enumerate(cells)
-        ]
+        lead = cells[0].lstrip("#%/! ") or (cells[0] if len(cells) == width else "")
+        cells = [lead, *(cell.lstrip("# ") or cell for cell in cells[1:])]
     if len(cells) == width + 1 and (not cells[0] or cells[0].endswith(":")):
         return cells[1:]
     if len(cells) > width and len(filled := [cell for cell in cells if cell]) == width:
         return filled
+    if _ROW_LABEL.fullmatch(cells[0]) and width > 2:
+        return ["", *cells[1:]]
     return None if cells[0].endswith((":", "=")) else cells
 
 
@@ -100,7 +114,12 @@ def _candidate(sheet: Sheet, index: int, first_row: int, width: int) -> HeaderRo
         cells = _between_blanks(sheet.lines[index], sheet.lines[first_row], width)
     else:
         cells = _between_delimiters(trimmed(sheet.row(index)), width)
-    return None if cells is None else HeaderRow(index, cells + [""] * (width - len(cells)))
+    if cells is None:
+        return None
+    is_phrase = sheet.delimiter == " " and not re.search(r'\w(?:\S*  |\S*\t|")', sheet.lines[index].strip())
+    row = HeaderRow(index, cells + [""] * (width - len(cells)), is_phrase)
+    wordless = sheet.lines[index].startswith(COMMENT_MARKS) and not any(map(str.isalpha, "".join(cells)))
+    return None if wordless and not row.is_axis else row
 
 
 def _may_be_lowest(row: HeaderRow, width: int) -> bool:
@@ -138,19 +157,18 @@ def _as_upper(row: HeaderRow, below: Sequence[HeaderRow], width: int) -> HeaderR
     """The row, if it belongs to the header below it."""
     if len(below) == 1 and _names_the_units(row, below[0], width):
         return row
-    if row.index != below[0].index - 1 or len(row.cells) > width or width < 3:
+    if row.is_phrase or row.index != below[0].index - 1 or len(row.cells) > width or width < 3:
         return None
     if not all(row.cells[1:]):
         return _spread(row, width)
-    is_axis = len(row.numbers) >= max(SHORTEST_RUN, width / 2) and runs_one_way(row.numbers)
-    return row if is_axis or not row.numbers else None
+    return row if row.is_axis or not row.numbers else None
 
 
 def _is_setting(row: HeaderRow | None) -> bool:
     """A name that is no axis, and then numbers that are no axis either."""
     if row is None or len(row.numbers) != len(row.filled) - 1 or not row.numbers or is_number(row.filled[0]):
         return False
-    named = len(row.numbers) > 1 and names_an_axis(row.cells[0])
+    named = names_an_axis(re.split(r"\W", row.cells[0])[0])
     return not named and not (len(row.numbers) > 2 and runs_one_way(row.numbers))
 
 
@@ -163,7 +181,7 @@ def _listed_settings(candidates: Sequence[HeaderRow | None]) -> int:
 def _lowest(candidates: Sequence[HeaderRow | None], width: int) -> int | None:
     for n, row in enumerate(candidates[: _MOST_MARKERS + 1]):
         if row and _may_be_lowest(row, width):
-            beyond_doubt = width > 2 and all(row.cells[1:]) and not row.numbers
+            beyond_doubt = width > 2 and all(row.cells[1:]) and (not row.numbers or row.is_axis)
             return n if n == 0 or beyond_doubt else None
     return None
 

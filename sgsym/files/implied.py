@@ -10,11 +10,12 @@ import numpy as np
 from sgsym.core.errors import InputError
 from sgsym.core.numerals import read_rational
 from sgsym.files.choices import Choices
-from sgsym.files.columns import Frame, number_column
+from sgsym.files.columns import Column, Frame, number_column
 from sgsym.files.lines import EMPTY, NUMBER
 from sgsym.files.order import SHORTEST_RUN, counts, direction, is_strict
 from sgsym.files.tables import Table
 from sgsym.files.values import Floats, plain_text
+from sgsym.files.vocabulary import names_a_counter
 
 _START = re.compile(r"start|t0|x0|x ?(?:start|zero|origin)", re.IGNORECASE)
 _INCREMENT = re.compile(r"(?:x ?)?incr(?:ement)?|tinc|dt|delta[ _]?[xt]", re.IGNORECASE)
@@ -53,18 +54,26 @@ def _with_x(frame: Frame, name: str, x: Floats, note: str) -> Frame:
     return replace(frame, columns=[column, *frame.columns], x_given=True, notes=[*frame.notes, note])
 
 
+def _numbers_the_samples(column: Column) -> bool:
+    from_the_start = column.values[0] in (0, 1) and (not column.head or names_a_counter(column.head))
+    return counts(column.values) and (from_the_start or column.head == "X")
+
+
 def _from_start_and_increment(frame: Frame, table: Table) -> Frame | None:
     """As an oscilloscope writes it: the rows are numbered, or there is nothing but the channels."""
     step, start = _setting(table, _INCREMENT), _setting(table, _START)
     if not step or start is None:
         return None
     first = frame.columns[table.key]
-    numbered = table.kinds.count(NUMBER) > 1 and counts(first.values)
-    if not numbered and table.kinds.count(NUMBER) > 1 and direction(first.values):
+    leads = table.kinds.count(NUMBER) > 1 and bool(direction(first.values))
+    numbered = leads and _numbers_the_samples(first)
+    if leads and not numbered:
         return None
-    x = _grid(start, step, first.values if numbered else np.arange(float(len(first.cells))))
+    # A scope that exports part of its memory keeps the samples' own numbers.
+    own_numbers = numbered and first.head == "X"
+    x = _grid(start, step, first.values if own_numbers else np.arange(float(len(first.cells))))
     channels = [one for one in frame.columns if one.kind != EMPTY and not (numbered and one is first)]
-    name = first.head if numbered and first.head else "x"
+    name = first.head if own_numbers else "x"
     note = f"x follows from the start, {float(start):g}, and the increment, {float(step):g}, above the data"
     return _with_x(replace(frame, columns=channels), name, x, note)
 

@@ -21,6 +21,7 @@ from sgsym.files.vocabulary import names_an_axis
 
 _FEWEST_IN_A_SPECTRUM = 20
 _FIRST_ROWS = 20
+_FAR_WIDER = 4  # times as many columns as rows; short of that, a matrix with two axes is read by columns
 _OUT_OF_LINE = 10  # times the next step
 _POINT = re.compile(
     r"(?:|[wxv]|wl|wn|wave\w*|var|band|px|pixel|feature)[ _.]?", re.IGNORECASE
@@ -110,7 +111,9 @@ def _starts_with_a_header(table: Table) -> bool:
     if _has_no_corner(table, row, x):
         return True
     astray = _is_out_of_line(_down(table, key))
-    if len(table.kinds) > 2 and row.cells == list(map(str, range(len(table.kinds)))) and astray:
+    if row.cells == list(map(str, range(len(table.kinds)))) and (
+        astray if len(row.cells) > 2 else x[0] == 0 != x[-1]
+    ):
         return True  # as pandas numbers its columns
     if len(heads.numbers) < SHORTEST_RUN or not runs_one_way(heads.numbers[1:]):
         return False
@@ -152,10 +155,12 @@ def _in_rows(table: Table, heads: Heads) -> bool | None:
     if not many or any(names_an_axis(names[n]) or table.kinds[n] == DATE for n in ordered):
         return False
     axes = [courses[n] for n in ordered if not counts(courses[n][:_FIRST_ROWS])]
-    if heads.measure and (heads.start > 1 or (not names[0] and (wide or not axes))):
+    if heads.measure and (heads.start > 1 or not (names[0] or axes)):
         return True
-    numbers_points = _POINT.fullmatch(heads.prefix) and not any(map(_steps_smoothly, axes))
-    return None if wide and (heads.measure or numbers_points) else False
+    far_wider = len(heads.numbers) >= _FAR_WIDER * len(table.rows)
+    if any(map(_steps_smoothly, axes)):
+        return None if far_wider and heads.measure else False
+    return None if (wide and heads.measure) or (far_wider and _POINT.fullmatch(heads.prefix)) else False
 
 
 def could_be_rows(table: Table) -> str | None:

@@ -27,7 +27,7 @@ def _stem(column: Column) -> str:
 def _named_alike(first: Column, other: Column) -> bool:
     """`x1` and `x2`, or `Extend Z (nm)` and `Retract Z (nm)`. The same unit is not enough."""
     ends = [_stem(column).partition(" ")[2] for column in (first, other)]
-    return _stem(first) == _stem(other) or (ends[0] == ends[1] and ends[0][:1].isalpha())
+    return "" != _stem(first) == _stem(other) or (ends[0] == ends[1] and ends[0][:1].isalpha())
 
 
 def _length(column: Column) -> int:

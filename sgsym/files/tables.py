@@ -177,9 +177,10 @@ class _Finder:
 
     def header_of(self, table: Table) -> list[HeaderRow]:
         first = int(table.rows[0])
+        model = int(table.rows[np.argmax(self.lines.widths(table.rows[:SHORTEST_RUN]) == table.usual_width)])
         # The last columns may be empty in nearly every row.
-        for columns in dict.fromkeys([len(self.lines.pattern(first)), len(table.kinds), table.usual_width]):
-            header = find_header(self.lines.sheet, self.above(first), first, columns)
+        for columns in dict.fromkeys([len(self.lines.pattern(model)), len(table.kinds), table.usual_width]):
+            header = find_header(self.lines.sheet, self.above(first), model, columns)
             last = header[-1].cells[columns - 1] if header else ""
             if header and (columns == table.usual_width or (last and not is_number(last))):
                 return header
@@ -234,7 +235,7 @@ class _Finder:
         return tables
 
     def without_preamble(self, table: Table) -> Table:
-        """First lines of another width, with no header over them, are settings written as bare numbers."""
+        """First lines of another width are settings written as bare numbers."""
         patterns = [self.lines.pattern(int(row)) for row in table.rows[:_LONGEST_PREAMBLE]]
         usual = table.usual_width
         ragged = self.lines.sheet.delimiter != " "
@@ -243,10 +244,17 @@ class _Finder:
             return width(pattern) > usual or len(pattern) < (min(usual, 2) if ragged else usual)
 
         count = next((n for n, pattern in enumerate(patterns) if not is_other(pattern)), 0)
-        if not count or table.header:
+        if not count or (table.header and not self.opens_with_a_count(table)):
             return table
+        count = 1 if table.header else count
         note = f"left out {count} line(s) of another width above the data, from line {table.rows[0] + 1}"
-        return Table(self.lines, table.rows[count:], table.key, notes=[note])
+        return Table(self.lines, table.rows[count:], table.key, table.header, [note])
+
+    def opens_with_a_count(self, table: Table) -> bool:
+        """Under its header, with a whole number that is alone on its line and is not the first x."""
+        keys = table.keys(table.rows[:SHORTEST_RUN])
+        is_whole = self.lines.sheet.shown(int(table.rows[0])).strip().isdecimal()
+        return is_whole and (keys[0] == len(table.rows) - 1 or direction(keys) != direction(keys[1:]))
 
 
 def _lists_settings(table: Table, main: Table) -> bool:

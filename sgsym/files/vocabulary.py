@@ -6,7 +6,7 @@ _WORD_START = r"(?:(?<![a-z])|(?-i:(?<=[a-z])(?=[A-Z])))"  # also within CamelCa
 _AXIS = re.compile(
     rf"{_WORD_START}(?:time|date|elapsed|epoch|wave|lambda|raman ?shift|freq|energy|two.?theta|theta|angle|depth"
     r"|distance|position|retention|m/z|cm\^?-1|1/cm)"
-    r"|^\W*(?:[txλ]|wl|wvl|wn|nm|2θ|year|seconds?|minutes?|hours?)(?![a-z\d])",
+    r"|^[^\w%]*(?:[txλ]|wl|wvl|wn|nm|2θ|year|seconds?|minutes?|hours?)(?![a-z\d])",
     re.IGNORECASE,
 )
 _SWEPT = re.compile(

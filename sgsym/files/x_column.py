@@ -67,14 +67,16 @@ def _after_constants(first: Column, rest: Sequence[Column]) -> Column | None:
 _RULES = (_after_an_index, _after_a_counter, _beside_a_signal, _after_constants)
 
 
-def _doubt_a_counter(frame: Frame, first: Column, rest: Sequence[Column]) -> None:
-    if _merely_counts(first) and not names_an_axis(first.head):
-        likely = _named_axis(rest) or (rest[0] if is_strict(rest[0].values) else None)
-        if likely:
-            frame.notes.append(
-                f"{shown(first.label)} merely counts, and {shown(likely.label)} looks like the axis; if it is, "
-                f"give --x {likely.number}"
-            )
+def _doubt(frame: Frame, first: Column, rest: Sequence[Column]) -> None:
+    """A count, or a column with repeats, may be x; but another may be likelier."""
+    if _is_called_an_axis(first) or not direction(first.course):
+        return
+    fault = "merely counts" if _merely_counts(first) else None if is_strict(first.course) else "has repeats"
+    if fault and (likely := _named_axis(rest) or (rest[0] if is_strict(rest[0].values) else None)):
+        frame.notes.append(
+            f"{shown(first.label)} {fault}, and {shown(likely.label)} looks like the axis; if it is, give "
+            f"--x {likely.number}"
+        )
 
 
 def _refuse_a_grouping(frame: Frame, first: Column, rest: Sequence[Column]) -> None:
@@ -103,7 +105,7 @@ def choose_x(
     axis = next(filter(None, (rule(first, rest) for rule in _RULES)), None)
     if axis is None:
         _refuse_a_grouping(frame, first, rest)
-        _doubt_a_counter(frame, first, rest)
+        _doubt(frame, first, rest)
         return first
     if _merely_counts(first):
         left_out[first] = "numbers the rows"

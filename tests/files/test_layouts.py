@@ -24,7 +24,7 @@ def lines(*columns, between=","):
 
 
 BODY = lines(X, Y)
-THREE = lines(X, Y, -Y)
+NAMELESS = ["column 1", "column 2", "column 3"]
 
 
 @pytest.fixture
@@ -40,7 +40,7 @@ def by_advice(path, flag):
     """Reads the file with the words that its refusal gives from `flag` on."""
     with pytest.raises(InputError) as refusal:
         read_series(path)
-    advice = re.search(rf"{flag}(?:[ =](?:--no-x|'[^']*'|[-\d.:e]+|inf)(?![a-z]))?", str(refusal.value))
+    advice = re.search(rf"{flag}(?:[ =](?:--no-x|'[^']*'|[-\d.:e]+|inf|even)(?![a-z]))?", str(refusal.value))
     assert advice, refusal.value
     words = ["inspect", str(path), *shlex.split(advice[0])]
     return series_from(build_parser(words).parse_args(words))
@@ -83,6 +83,10 @@ AROUND = {
     "units on both": lines([f"{x}nm" for x in X], [f"{y}%" for y in Y]),
     "alternate lines": lines(np.c_[X, Y].ravel()),
     "a stray quotation mark": '"Run 7\nDisc 3.5"\n"open\n\n\n\n\n' + BODY,
+    "a count under the header": "x,y\n12\n" + BODY,
+    "a count under a title": "Counts\n3000\n" + lines(X, Y, between=" "),
+    "a column with no x after": BODY + "Calibration\n" + lines(Y),
+    "a constant first column": lines([7] * 12, X, Y),
     "a cell of two lines": "x,y,remark\n" + BODY.replace(",4.0\n", ',4.0,"lid\nopened"\n'),
 }
 
@@ -90,7 +94,8 @@ AROUND = {
 @pytest.mark.parametrize("name", AROUND)
 def test_what_stands_around_the_data(name, read):
     series = read(AROUND[name])
-    assert_array_equal([series.x, *series.y], [X, Y])
+    assert_array_equal([series.x, series.y[-1]], [X, Y])
+    assert len(series.y) == 1 + ("constant" in name)
 
 
 @pytest.mark.parametrize(
@@ -116,12 +121,24 @@ def test_no_row_is_dropped_without_a_word(content, note, read):
         (",Sample,Heat\nT,Mass,Flow\ns,mg,-\n", ",", ["T [s]", "Sample Mass [mg]", "Heat Flow"]),
         ("Inverted =,NO,NO\nT,a,b\n", ",", ["T", "a", "b"]),
         ("T,a,b\n[Data]\n", ",", ["T", "a", "b"]),
-        ("Run 7\n", ",", ["column 1", "column 2", "column 3"]),
+        ("Run 7\n", ",", NAMELESS),
         ("# T a b\n", " ", ["T", "a", "b"]),
         ("Time (s) Mass (mg) Heat\n", " ", ["Time (s)", "Mass (mg)", "Heat"]),
         ("Run time  Dry mass  Heat\n", "  ", ["Run time", "Dry mass", "Heat"]),
-        ("# made by Ann\n", " ", ["column 1", "column 2", "column 3"]),
+        ("# made by Ann\n", " ", NAMELESS),
         ("0,1,2\n", ",", ["0", "1", "2"]),
+        ("#L T  a  b\n", " ", ["T", "a", "b"]),
+        ("~A  T  a  b\n", " ", ["T", "a", "b"]),
+        ("Titles:,a,b\nUnits:,V,A\n", ",", ["column 1", "a [V]", "b [A]"]),
+        ("T,a,b\nMode,3,1\nOffset,7.5,2\n", ",", ["T", "a", "b"]),
+        ("Mode,3,1\nOffset,7.5,2\n", ",", NAMELESS),
+        ("# 20240131 3:30:00 85.9\n", " ", NAMELESS),
+        ("# plain words only\n# T a b\n", " ", ["T", "a", "b"]),
+        ("Start,0\ndt,2\nT,a,b\n", ",", ["T", "a", "b"]),
+        ("#,a,#\n", ",", ["#", "a", "#"]),
+        ("Sig1 T (s)\nSig2 a\nSig3 b\nLamp on\n", " ", ["T (s)", "a", "b"]),
+        ("# name 0 = T\n# name 1 = a\n# name 2 = b\n*END*\n", " ", ["T", "a", "b"]),
+        ("# Column.1: T\n# Column.2: a\n", " ", NAMELESS),
     ],
 )
 def test_names(header, between, names, read):
@@ -132,6 +149,11 @@ def test_names(header, between, names, read):
 def test_a_comment_is_placed_by_where_its_words_stand():
     series = read_series(CASES / "comment_names_a.txt")
     assert [series.x_name, *series.names] == ["decimal year", "mean depth", "spread of days"]
+
+
+def test_words_that_stand_over_a_column_by_chance_name_none(read):
+    rows = "".join(f"{x:12}{y:12}{-y:12}\n" for x, y in zip(X, Y, strict=True))
+    assert read("#Energy     Preset time * I0  \n" + rows).names == NAMELESS[1:]
 
 
 def test_several_tables(read):
@@ -162,9 +184,59 @@ def test_which_column_is_x(read):
     )
 
 
+def test_a_date_spread_over_columns(read):
+    series = read(
+        "YY,MM,DD,hh,level\n"
+        + lines([2024] * 12, [2] * 6 + [3] * 6, [29] * 6 + [1] * 6, [*range(18, 24), *range(6)], Y)
+    )
+    assert (series.origin, series.delta, series.names) == (np.datetime64("2024-02-29T18"), 3600, ["level"])
+    assert read("year,month,level\n" + lines([2023] * 12, range(1, 13), Y)).x[:3].tolist() == [0, 31, 59]
+
+
+def test_doubts_are_told_with_the_flag_that_settles_them(read):
+    content = lines(np.arange(12) * 2 // 3, X, Y)
+    assert told(read(content), "has repeats.* --x 2") and read(content, x=2).x.tolist() == list(X)
+    content = BODY.replace("9.0", "-9999.00")
+    assert told(read(content), "--missing=-9999$") and np.isnan(read(content, missing=["-9999"]).y[0, 5])
+    assert not told(read(lines(X, -99 + Y - Y.min())), "--missing")
+
+
+def test_listed_names_leave_the_output_without_a_header(read, cli, tmp_path):
+    assert read("Sig1 T\nSig2 a\n\nStart\n" + BODY, y=["column 2"]).names == ["a"]
+    assert cli("filter", tmp_path / "data.txt", "--window", 5, "--degree", 2).out.startswith("400.0,")
+
+
+def test_a_last_column_that_starts_late(read):
+    series = read(lines(X[:7], Y[:7], between=" ") + lines(X[7:], Y[7:], -Y[7:], between=" "))
+    assert_array_equal(series.y, [Y, [np.nan] * 7 + list(-Y[7:])])
+    assert told(series, "lines 8 to 12 have 3 fields")
+
+
+@pytest.mark.parametrize("copies", [1, 2])
+def test_a_curve_wrapped_over_lines(copies, read):
+    y = np.tile(Y, 3)[:33]
+    block = "".join(" ".join(map(str, y[n : n + 10])) + "\n" for n in range(0, 33, 10))
+    series = read("Powder\n10.0 0.1 13.2\n" + block * copies)
+    assert_allclose([series.x, *series.y], [10 + np.arange(33) / 10, y], rtol=1e-14)
+    assert told(series, "left out the 33") == (copies == 2)
+
+
+def test_channels_end_to_end(read):
+    assert read("Total points:,12,12\nUnit:,mV,mV\n" + lines([*Y, *-Y])).y.tolist() == [list(Y), list(-Y)]
+
+
+def test_scans_under_the_same_comment_stay_apart(read):
+    content = "# u i\n" + lines(X, Y, between=" ") + "\n# u i\n" + lines(X + 500, -Y, between=" ")
+    assert read(content, table=2).y.tolist() == [list(-Y)]
+    pages = "# u i\n" + lines(X[:6], Y[:6], between=" ") + "# u i\n" + lines(X[6:], Y[6:], between=" ")
+    assert read(pages).y.tolist() == [list(Y)]
+
+
 def test_start_and_increment(read):
     series = read("CH1V,CH2V,t0 =-3e-3, tInc = 1e-3\n" + lines(Y, -Y))
     assert (series.x[:5].tolist(), len(series.y)) == ([-0.003, -0.002, -0.001, 0, 0.001], 2)
+    assert read("Start,0\ndt,2\nyear,a\n" + lines(range(1990, 2002), Y)).start == 1990
+    assert read("Start,0\ndt,2\nn,a\n" + lines(range(1, 13), Y)).x[:2].tolist() == [0, 2]
     german = read(
         "X;CH1;Start;Increment\nSequence;Volt;0,5;0,25\n" + lines(range(12), Y, between=";").replace(".", ",")
     )
@@ -195,6 +267,7 @@ def test_sweeps_and_repeats(read):
         (np.r_[up, up, up], [10, 20]),
         (np.r_[up, up[-2::-1], 1, 2], [10, 19]),
         (np.repeat(up, 3), []),
+        (np.r_[up, up + 8.9], [10]),
     ]:
         series = read("u,i\n" + lines(x, np.cos(x)))
         assert (series.breaks, series.positions.tolist()) == (breaks, list(x))
@@ -255,18 +328,27 @@ def test_labels_pass_through_apart(cli):
 
 
 WAVE = np.sin(np.arange(60) / 4).round(4)
+NOISY = np.arange(300) + 3 * np.cos(np.arange(300) * 2.0)
 ADVICE = {
     "markers": (lines([-3, *X[:6], -2, *X[6:], -1], [0, *Y[:6], 0, *Y[6:], 0]), "--x-range", X, [Y]),
     "no x in a row": (lines([*X[:6], "", *X[6:]], [*Y[:6], 0, *Y[6:]]), "--x-range", X, [Y]),
     "numbers above": ("403.25,1\n402.75,2\n" + BODY, "--skip", X, [Y]),
     "a count first": (lines([12, 0.5, 0.75, *Y / 10]), "--skip", range(12), [Y / 10]),
     "x second": ("a,b\n" + lines(Y, X), "--x", X, [Y]),
+    "a scan's number first": (
+        lines([1] * 12 + [2] * 12, [*X, *X], [*Y, *Y]),
+        "--x",
+        [*X, *X],
+        [[1] * 12 + [2] * 12, [*Y, *Y]],
+    ),
+    "noise on x": (lines(NOISY, NOISY**2), "--spacing", NOISY, [NOISY**2]),
     "no x": (lines(Y, -Y), "--no-x", range(12), [Y, -Y]),
     "a signal that turns": (lines(WAVE, -WAVE), "--no-x", range(60), [WAVE, -WAVE]),
     "a word for a gap": (BODY.replace("9.0", "no signal"), "--missing", X, [np.where(Y == 9, np.nan, Y)]),
     "infinity": (BODY.replace("9.0", "-Infinity"), "--missing", X, [np.where(Y == 9, np.nan, Y)]),
     "rows or columns: rows": (matrix(["batch", *AXIS], range(1, 7)), "--rows", AXIS, SPECTRA),
     "rows or columns: columns": (matrix(["batch", *AXIS], range(1, 7)), "--no-rows", range(1, 7), SPECTRA.T),
+    "an axis each way": (matrix(["", *AXIS], X[:6]), "--no-rows", X[:6], SPECTRA.T),
     "rows without x": (lines(*SPECTRA.T), "--rows", range(24), SPECTRA),
 }
 
