@@ -59,7 +59,14 @@ def trials(problems, noises, seeds):
         truths = np.array([problem.derivatives[deriv] for problem in able])
         least = least_errors(series, truths[:, None, None], deriv).mean(-1)
         for row, column in np.ndindex(least.shape):
-            yield deriv, able[row].name, [*noises][column], series[row, column], truths[row], least[row, column]
+            yield (
+                deriv,
+                able[row].name,
+                [*noises][column],
+                series[row, column],
+                truths[row],
+                least[row, column],
+            )
 
 
 def over_least(series, truth, fits, deriv, least):
@@ -102,7 +109,9 @@ def short_series():
     ratios = defaultdict(list)
     for deriv, _, noise, series, truth, least in trials(own_problems(100), AUTOREGRESSIVE, SHORT_SEEDS):
         rivals = [choose_filter(y, deriv) for y in series], [cross_validate(y) for y in series]
-        ratios[noise, deriv].append([over_least(series, truth, map(fit_of, one), deriv, least) for one in rivals])
+        ratios[noise, deriv].append(
+            [over_least(series, truth, map(fit_of, one), deriv, least) for one in rivals]
+        )
 
     def cell(pairs):
         return "{:.2f} ({:.2f})".format(*map(geometric_mean, zip(*pairs, strict=True)))
@@ -115,7 +124,9 @@ def short_series():
 
 def peaks():
     x, centres = np.arange(1000), np.array([200.3, 500.5, 800.8])
-    three = 2 * gaussian(x, centres[0], 10) + 4 * gaussian(x, centres[1], 15) + 3 * lorentzian(x, centres[2], 12)
+    three = (
+        2 * gaussian(x, centres[0], 10) + 4 * gaussian(x, centres[1], 15) + 3 * lorentzian(x, centres[2], 12)
+    )
     rows = []
     for name, noise in NOISES.items():
         blanks = Problem("blank", [np.zeros(len(x))]).noisy(noise, PEAK_SEEDS)
@@ -124,7 +135,10 @@ def peaks():
         for y in Problem("three", [three]).noisy(noise, PEAK_SEEDS):
             found = find_peaks(y, 31, 3)["peaks"]
             nearest = [min(found, key=lambda peak, at=at: abs(peak["position"] - at)) for at in centres]
-            scores += [(peak["position"] - at) / peak["uncertainty"] for peak, at in zip(nearest, centres, strict=True)]
+            scores += [
+                (peak["position"] - at) / peak["uncertainty"]
+                for peak, at in zip(nearest, centres, strict=True)
+            ]
             extra.append(len(found) != len(centres))
         shares = np.mean([*map(bool, shown)]), np.mean(extra), np.mean(np.abs(scores) < 1.96)
         rows.append([name, *(f"{share:.1%}" for share in shares)])

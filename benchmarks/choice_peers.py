@@ -18,7 +18,7 @@ from benchmarks.signals import AUTOREGRESSIVE, own_problems, pynumdiff_problems
 from benchmarks.timing import duration
 from sgsym import choose_filter, savgol_filter
 
-SEEDS, LENGTH, STEP = 2, 400, 0.01
+SEEDS, LENGTH, STEP = 1, 400, 0.01
 
 
 def with_differences(curve, count):

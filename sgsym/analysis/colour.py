@@ -1,14 +1,15 @@
 """Tells the spectrum of the noise from the energy in each band of frequency, where signal may add to it.
 
-The noise is AR(1), and may then have passed an instrument's low-pass filter; rounding adds white noise. The
-bands above some frequency hold only noise, and those below it at least as much. Every such account of the
-bands is weighed by its probability, so that scant data lean to white noise and no threshold decides.
+The noise is white, AR(1), a moving average, white on a slow drift, or has passed some other low-pass filter;
+rounding adds white noise. The bands above some frequency hold only noise, and those below it at least as much.
+Every such account of the bands is weighed by its probability, so that scant data lean to white noise and no
+threshold decides.
 
 The priors are judgements, settled on simulated signals and on spectra and chromatograms.
 """
 
+from collections.abc import Sequence
 from functools import lru_cache
-from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -18,56 +19,65 @@ from sgsym.runtime.shapes import Floats
 
 FREQUENCIES = np.linspace(0, np.pi, 2 * LAGS + 1)
 _SLOW = LAGS // 16  # the index of a frequency that a typical window passes
-
-
-class _Kind(NamedTuple):
-    """A spectrum, and the gains of an unknown filter that the noise has then passed.
-
-    `misfit` is by how much, in the logarithm, a band may differ from the model however long the series is.
-    """
-
-    prior: float
-    misfit: float
-    spectrum: Floats
-    gains: Floats = np.ones(1)
-
-
-def _autoregressive(correlation: float) -> Floats:
-    return (1 - correlation**2) / (1 - 2 * correlation * np.cos(FREQUENCIES) + correlation**2)
-
-
-def _kinds() -> list[_Kind]:
-    white, angles = _autoregressive(0), FREQUENCIES / 2 / np.pi
-    # -0.54 to 0.97, closest where the spectrum changes most, and as likely in any stretch of that range.
-    correlations = np.tanh(np.linspace(-0.6, 2.1, 28))
-    shares = (1 - correlations**2) / (1 - correlations**2).sum()
-    lengths = (2, 3, 4, 5, 6, 7, 8, 9, 11, 13, 15)
-    drifts = np.geomspace(0.05, 12, 9)  # variances, over that of the white noise
-    # What has no part above 0.13 of the Nyquist frequency is signal.
-    filtered = list(product((0, 0.5, 0.75), np.pi * np.geomspace(0.13, 0.8, 12)))
-    return [
-        _Kind(0.67, _MISFIT_OF_WHITE, white),
-        *(_Kind(0.26 * share, _MISFIT, _autoregressive(rho)) for rho, share in zip(correlations, shares, strict=True)),
-        *(
-            _Kind(0.02 / len(lengths), _MISFIT, (np.sinc(length * angles) / np.sinc(angles)) ** 2 + _STOP_BAND / length)
-            for length in lengths
-        ),
-        *(_Kind(_PD / len(drifts), _MISFIT_OF_WHITE, white + drift * _autoregressive(MOST_CORRELATION)) for drift in drifts),
-        *(
-            _Kind(0.03 / len(filtered), _MISFIT, _autoregressive(rho), (1 + (FREQUENCIES / cutoff) ** 4 / 2) ** -2)
-            for rho, cutoff in filtered
-        ),
-    ]
-
-
 MOST_CORRELATION = 0.98  # which dies within LAGS
-_MISFIT_OF_WHITE, _MISFIT, _PD = 0.05, 0.11, 0.02
+# By how much, in the logarithm, a band may differ from a white or another model however long the series is.
+_MISFIT_OF_WHITE, _MISFIT = 0.05, 0.11
 # An instrument's filter has some other shape than ours, so a band may miss by this share of the attenuation,
 # and the noise is not trusted to fall below this share of its level.
 _MISFIT_OF_ATTENUATION, _STOP_BAND = 0.4, 0.01
 # Minus the log-probability that a band holds signal throughout: so much in the highest, and this share of that in
 # each next one. In a short series signal fills a band easily, so it is at most this times √(degrees of freedom).
 _SURPRISE, _SURPRISE_RATIO, _SURPRISE_OF_DATA = 12.0, 0.8, 0.3
+
+
+class _Model(NamedTuple):
+    """The noise has `spectrum`, and then passes a filter whose `gains` are only roughly known."""
+
+    prior: float
+    misfit: float
+    spectrum: Floats
+    gains: Floats | float = 1.0
+
+
+def _autoregressive(correlation: float) -> Floats:
+    return (1 - correlation**2) / (1 - 2 * correlation * np.cos(FREQUENCIES) + correlation**2)
+
+
+def _averaged(length: int) -> Floats:
+    cycles = FREQUENCIES / (2 * np.pi)
+    return (np.sinc(length * cycles) / np.sinc(cycles)) ** 2 + _STOP_BAND / length
+
+
+def _family(prior: float, members: Sequence[_Model]) -> list[_Model]:
+    """The members share `prior`, in proportion to their own."""
+    total = sum(member.prior for member in members)
+    return [member._replace(prior=prior * member.prior / total) for member in members]
+
+
+def _every_model() -> list[_Model]:
+    # -0.54 to 0.97, closest where the spectrum changes most, and as likely in any stretch of that range.
+    correlations = np.tanh(np.linspace(-0.6, 2.1, 28))
+    white, drift = _autoregressive(0), _autoregressive(MOST_CORRELATION)
+    # What has no part above 0.13 of the Nyquist frequency is signal.
+    low_passes = [
+        (1 + (FREQUENCIES / np.pi / cutoff) ** 4 / 2) ** -2 for cutoff in np.geomspace(0.13, 0.8, 12)
+    ]
+    return [
+        _Model(0.67, _MISFIT_OF_WHITE, white),
+        *_family(0.26, [_Model(1 - rho**2, _MISFIT, _autoregressive(rho)) for rho in correlations]),
+        *_family(0.02, [_Model(1, _MISFIT, _averaged(length)) for length in (*range(2, 10), 11, 13, 15)]),
+        *_family(
+            0.02, [_Model(1, _MISFIT_OF_WHITE, white + size * drift) for size in np.geomspace(0.05, 12, 9)]
+        ),
+        *_family(
+            0.03,
+            [
+                _Model(1, _MISFIT, _autoregressive(rho), gains)
+                for rho in (0, 0.5, 0.75)
+                for gains in low_passes
+            ],
+        ),
+    ]
 
 
 class _Models(NamedTuple):
@@ -86,13 +96,15 @@ def covariances_of(spectra: Floats) -> Floats:
 
 @lru_cache(maxsize=4)
 def _models(correlation: float | None) -> _Models:
-    kinds = _kinds() if correlation is None else [_Kind(1, _MISFIT_OF_WHITE, _autoregressive(correlation))]
+    models = (
+        _every_model() if correlation is None else [_Model(1, _MISFIT_OF_WHITE, _autoregressive(correlation))]
+    )
     return _Models(
-        np.log([kind.spectrum * np.maximum(kind.gains, _STOP_BAND) for kind in kinds]),
-        covariances_of(np.array([kind.spectrum * kind.gains for kind in kinds])),
-        covariances_of(np.array([kind.spectrum for kind in kinds])),
-        np.array([[kind.misfit] for kind in kinds]),
-        np.log([[kind.prior] for kind in kinds]),
+        np.log([model.spectrum * np.maximum(model.gains, _STOP_BAND) for model in models]),
+        covariances_of(np.array([model.spectrum * model.gains for model in models])),
+        covariances_of(np.array([model.spectrum for model in models])),
+        np.array([[model.misfit] for model in models]),
+        np.log([[model.prior] for model in models]),
     )
 
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sgsym.analysis.colour import FREQUENCIES, covariances_of, noise_spectrum
+from sgsym.analysis.colour import FREQUENCIES, MOST_CORRELATION, covariances_of, noise_spectrum
 from sgsym.analysis.lines import Samples, line_of, present
 from sgsym.analysis.scales import (
     LAGS,
@@ -30,7 +30,6 @@ from sgsym.runtime.inputs.signals import Signal
 from sgsym.runtime.shapes import Floats
 from sgsym.runtime.stages.gaps import missing
 
-_MOST_CORRELATION = 0.98  # which dies within LAGS
 _WHITE = 0.02  # estimated correlations that add up to less change no error by more than this share
 _FLOAT_NOISE = 1e-12
 _FEW, _BLOCK_OF_FEW = 64, 5
@@ -196,9 +195,9 @@ def _powers(correlation: float) -> Floats:
 def checked_correlation(correlation: Any) -> float | None:
     if correlation is None:
         return None
-    if abs(rho := real_number("correlation", correlation)) > _MOST_CORRELATION + 1e-9:
+    if abs(rho := real_number("correlation", correlation)) > MOST_CORRELATION + 1e-9:
         raise ParameterError(
-            "correlation", f"correlation must lie within ±{_MOST_CORRELATION}, not {shown(correlation)}"
+            "correlation", f"correlation must lie within ±{MOST_CORRELATION}, not {shown(correlation)}"
         )
     return float(rho)
 

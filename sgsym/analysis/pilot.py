@@ -172,4 +172,6 @@ def pilot_for(y: Floats, noise_spectrum: Floats) -> Pilot:
         return np.maximum(np.interp(angles, FREQUENCIES, noise_spectrum) / spread**2, _LEAST_NOISE)
 
     accounts = _accounts(rows, noise)
-    return Pilot([_guess(rows, one, noise, mean, spread) for one in accounts], [one.chance for one in accounts])
+    return Pilot(
+        [_guess(rows, one, noise, mean, spread) for one in accounts], [one.chance for one in accounts]
+    )
