@@ -2,7 +2,7 @@
 # Do not edit; run that command again. This file belongs to whoever generated it.
 """What the native engine's C and its caller must agree on. A build with another DIGEST is stale."""
 
-DIGEST = "de7b28494d0540ef5ee26ca13e016b98"
+DIGEST = "24e96916865dbb294f97510b4a3e773e"
 UNITS = ("avx512", "avx2", "baseline")
 TYPES = (
     "float64",
@@ -19,3 +19,4 @@ TYPES = (
 )
 EDGES = ("fit", "mirror", "nearest", "wrap", "constant", "valid")
 SLIDING_TERMS = 8
+PLANE_TERMS = 32

@@ -16,10 +16,10 @@
 #endif
 
 #if defined(__x86_64__) || defined(SGSYM_ANY_CPU)
-#include "even.h"
 #include "local.h"
+#include "plane.h"
 
-const Kernels sgsym_avx2 = {even_scratch, filter_even, local_scratch, filter_locally};
+const Kernels sgsym_avx2 = {even_scratch, filter_even, plane_scratch, filter_plane, local_scratch, filter_locally};
 #endif
 
 #ifdef TARGET_PUSHED

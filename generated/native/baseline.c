@@ -5,7 +5,7 @@
 
 #define LANES 2
 
-#include "even.h"
 #include "local.h"
+#include "plane.h"
 
-const Kernels sgsym_baseline = {even_scratch, filter_even, local_scratch, filter_locally};
+const Kernels sgsym_baseline = {even_scratch, filter_even, plane_scratch, filter_plane, local_scratch, filter_locally};

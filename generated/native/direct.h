@@ -9,6 +9,7 @@
 enum {
     TILE = 8,  /* vectors of sums: enough to hide a multiply-add's latency */
     GROUP = 4, /* taps that one load serves; with the sums they fit 16 registers */
+    LINE_TILE = TILE * LANES,
     RUN = 512, /* taps summed in a row, which bounds the rounding error of a long window */
     /* What is copied or revisited at a time, so that it stays in the cache: */
     PIECE = 1024,
@@ -16,7 +17,8 @@ enum {
     COLUMNS = 512,
     STAGED_COLUMNS = 128,
     STAGED_ROWS = 64,
-    COLUMN_WINDOW = 128
+    COLUMN_WINDOW = 128,
+    AHEAD = 256 /* bytes */
 };
 
 /* sums[a] += taps[g * spacing] * (vector a + g), for g < count. */
@@ -69,13 +71,13 @@ INLINE void sum_tile(char *to, Index out_pitch, Type out_type, const char *from,
 
 /* In the two sums below, a last tile that would be partial overlaps the one before. */
 
-/* `count` adjacent outputs, at least TILE * LANES. */
+/* `count` adjacent outputs, at least LINE_TILE. */
 INLINE void sum_line_of(char *to, Type out_type, const char *from, Type type, Index count, const Filter *filter)
 {
     const Index size = size_of(type), out_size = size_of(out_type), window = filter->window;
     const double *taps = filter->taps;
-    for (Index next = 0; next < count; next += TILE * LANES) {
-        Index i = lesser(next, count - TILE * LANES);
+    for (Index next = 0; next < count; next += LINE_TILE) {
+        Index i = lesser(next, count - LINE_TILE);
         sum_tile(to + i * out_size, LANES * out_size, out_type, from + i * size, LANES * size, type, LANES, taps, window);
     }
 }
@@ -90,6 +92,12 @@ INLINE void sum_rows_of(char *to, Index out_pitch, Type out_type, const char *fr
         Index row = lesser(next_row, rows - TILE);
         for (Index next = 0; next < columns; next += LANES) {
             Index column = lesser(next, columns - LANES);
+            /* A tile reads and writes more rows at once than a processor's own prefetcher follows. */
+            UNROLL for (int a = 0; a < TILE; a++) {
+                if (columns == LANES) break;
+                expect(from, (row + window - 1 + a) * pitch + column * size + AHEAD);
+                expect(to, (row + a) * out_pitch + column * out_size + AHEAD);
+            }
             sum_tile(to + row * out_pitch + column * out_size, out_pitch, out_type, from + row * pitch + column * size,
                      pitch, type, 1, taps, window);
         }
@@ -117,23 +125,41 @@ static void sum_rows(char *to, Index out_pitch, Type out_type, const char *from,
         sum_rows_of(to, out_pitch, FLOAT32, from, pitch, FLOAT32, rows, columns, filter);
 }
 
-/* The next part of at most `most` of `left` things, which leaves none or at least `least`. */
-INLINE Index part_of(Index left, Index most, Index least) { return left <= most ? left : lesser(most, left - least); }
+/* Outputs done ... done + count - 1 of a stretch. */
+typedef struct {
+    Index done, count;
+    bool in_place;
+} Part;
 
-/* One line, with at least TILE * LANES outputs. What cannot be used in place goes through the scratch. */
+/* The part that follows, of at least `tile` outputs. If the samples are `usable` as they lie, only the tiles that
+ * reach beyond the line are staged; a tile reads `reach` samples more than it has outputs. */
+INLINE Part part_after(Part last, const Stretch *all, bool usable, Index reach, Index tile, Index most_staged)
+{
+    const Index done = lesser(last.done + last.count, all->count - tile), left = all->count - done;
+    const Index place = all->start + done, inside = all->x.length - reach - place;
+    if (usable && place >= 0 && inside >= tile) return (Part){done, inside >= left ? left : inside / tile * tile, true};
+    if (usable && place < 0) most_staged = lesser((tile - 1 - place) / tile * tile, most_staged);
+    return (Part){done, lesser(left, most_staged), false};
+}
+
+/* One line, with at least LINE_TILE outputs. */
 static void direct_along(const Stretch *line, const Filter *filter, double *scratch)
 {
     const Lines *x = &line->x, *out = &line->out;
-    bool read = !is_real(x->type) || x->step != size_of(x->type) || !stays_inside(line, filter->window);
-    bool write = out->step != size_of(out->type);
+    const bool scattered = out->step != size_of(out->type);
+    /* In place, a float is converted once for each lane; with 8 lanes a copy is faster. */
+    const bool usable = (LANES < 8 ? is_real(x->type) : x->type == FLOAT64) && x->step == size_of(x->type) && !scattered;
     double *sums = scratch, *samples = scratch + PIECE;
-    for (Index done = 0, count; done < line->count; done += count) {
-        count = part_of(line->count - done, read || write ? PIECE : line->count, TILE * LANES);
-        char *to = sample_at(out, line->first + done);
-        if (read) read_line(samples, x, line->start + done, count + filter->window - 1);
-        sum_line(write ? (char *)sums : to, write ? FLOAT64 : out->type,
-                 read ? (char *)samples : sample_at(x, line->start + done), read ? FLOAT64 : x->type, count, filter);
-        if (write) write_run(to, out->step, out->type, sums, 1, count);
+    for (Part part = {0}; part.done + part.count < line->count;) {
+        part = part_after(part, line, usable, filter->window - 1, LINE_TILE, PIECE);
+        char *to = sample_at(out, line->first + part.done);
+        if (part.in_place) {
+            sum_line(to, out->type, sample_at(x, line->start + part.done), x->type, part.count, filter);
+            continue;
+        }
+        read_line(samples, x, line->start + part.done, part.count + filter->window - 1);
+        sum_line(scattered ? (char *)sums : to, scattered ? FLOAT64 : out->type, (char *)samples, FLOAT64, part.count, filter);
+        if (scattered) write_run(to, out->step, out->type, sums, 1, part.count);
     }
 }
 
@@ -141,17 +167,20 @@ static void direct_along(const Stretch *line, const Filter *filter, double *scra
 static void direct_down(const Stretch *all, const Filter *filter, double *scratch)
 {
     const Lines *x = &all->x;
-    bool read = !is_real(x->type) || x->stride != size_of(x->type) || !stays_inside(all, filter->window);
-    for (Index done = 0, rows; done < all->count; done += rows) {
-        rows = part_of(all->count - done, read ? STAGED_ROWS : all->count, TILE);
-        for (Index left = 0, columns; left < x->count; left += columns) {
-            columns = part_of(x->count - left, read ? STAGED_COLUMNS : COLUMNS, LANES);
-            Stretch some = lines_of(all, left, columns);
-            for (Index row = 0; read && row < rows + filter->window - 1; row++)
-                read_across(scratch + row * columns, &some.x, some.start + done + row);
-            sum_rows(sample_at(&some.out, some.first + done), some.out.step, some.out.type,
-                     read ? (char *)scratch : sample_at(&some.x, some.start + done), read ? columns * 8 : x->step,
-                     read ? FLOAT64 : x->type, rows, columns, filter);
+    const bool usable = is_real(x->type) && x->stride == size_of(x->type);
+    for (Part part = {0}; part.done + part.count < all->count;) {
+        part = part_after(part, all, usable, filter->window - 1, TILE, STAGED_ROWS);
+        for (Index next = 0, most = part.in_place ? COLUMNS : STAGED_COLUMNS; next < x->count; next += most) {
+            const Stretch some = lines_of(all, lesser(next, x->count - LANES), most);
+            const Index columns = some.x.count, start = some.start + part.done;
+            char *to = sample_at(&some.out, some.first + part.done);
+            if (part.in_place) {
+                sum_rows(to, some.out.step, some.out.type, sample_at(&some.x, start), x->step, x->type, part.count, columns, filter);
+                continue;
+            }
+            for (Index row = 0; row < part.count + filter->window - 1; row++)
+                read_across(scratch + row * columns, &some.x, start + row);
+            sum_rows(to, some.out.step, some.out.type, (char *)scratch, columns * 8, FLOAT64, part.count, columns, filter);
         }
     }
 }
@@ -164,6 +193,10 @@ static void direct_panel(const Stretch *lines, const Filter *filter, double *scr
         count = lesser(lines->count - done, PANEL);
         Index rows = greater(count, TILE);
         read_panel(samples, &lines->x, lines->start + done, rows + filter->window - 1);
+        for (Index i = done; i < done + count; i++) {
+            expect_lines(&lines->x, lines->start + i);
+            expect_lines(&lines->out, lines->first + i);
+        }
         sum_rows_of((char *)sums, sizeof *sums, FLOAT64, (char *)samples, sizeof *samples, FLOAT64, rows, LANES, filter);
         write_panel(&lines->out, lines->first + done, count, sums);
     }

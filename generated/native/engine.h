@@ -19,7 +19,7 @@ typedef enum {
 typedef enum { FIT, MIRROR, NEAREST, WRAP, CONSTANT, VALID, EDGE_RULES } Edges;
 typedef enum { NONE, NANS, NONFINITE, OMISSIONS } Omission;
 
-enum { MAX_AXES = 64, SLIDING_TERMS = 8 };
+enum { MAX_AXES = 64, SLIDING_TERMS = 8, PLANE_TERMS = 32 };
 
 /* The axes across the lines; the last has the shortest stride. A sheet is the lines along that one. */
 typedef struct {
@@ -48,6 +48,13 @@ typedef struct {
     Index block, sliding_terms;
 } Filter;
 
+/* One term of an image's filter. `response` is the sum of the taps of `down`; if all are 0, it is `ends_only`. */
+typedef struct {
+    const Filter *down, *along;
+    double response;
+    int ends_only;
+} Term;
+
 /* Outputs first ... last - 1 of every line. */
 typedef struct {
     Grid grid;
@@ -75,6 +82,8 @@ typedef struct {
 typedef struct {
     Index (*even_scratch)(const Filter *filter);
     void (*even)(const Pass *pass, const Filter *filter, double *scratch);
+    Index (*plane_scratch)(const Pass *pass, const Term *terms, int count);
+    void (*plane)(const Pass *pass, const Term *terms, int count, double *scratch);
     Index (*local_scratch)(const Local *local);
     /* Returns the number of amplified fills, or -1 if a given window is out of bounds. */
     Index (*local)(const Pass *pass, const Local *local, double *scratch);

@@ -34,42 +34,47 @@ static void fit_end(const Stretch *lines, Index row, const Filter *filter, doubl
 
 INLINE bool side_by_side(const Lines *out) { return out->count >= LANES && out->stride == size_of(out->type); }
 
+/* Down columns the direct sums need no shifted loads, and read memory in a better order, so they lead for longer. */
+INLINE bool slides(const Filter *filter, bool columns) { return filter->block && !(columns && filter->window <= COLUMN_WINDOW / 2); }
+
 static void sum_windows(const Stretch *all, const Filter *filter, double *scratch)
 {
-    const bool columns = side_by_side(&all->out);
-    if (!filter->block && columns && all->count >= TILE && filter->window <= COLUMN_WINDOW) {
+    const bool columns = side_by_side(&all->out), sliding = slides(filter, columns);
+    if (!sliding && columns && all->count >= TILE && filter->window <= COLUMN_WINDOW) {
         direct_down(all, filter, scratch);
         return;
     }
     for (Index line = 0; line < all->x.count;) {
         const bool few = all->x.count - line < LANES;
-        const bool alone = filter->block ? few && all->count >= filter->window && stays_inside(all, filter->window)
-                                         : !columns && all->count >= TILE * LANES;
+        const bool alone = sliding ? few && all->count >= filter->window && stays_inside(all, filter->window)
+                                   : !columns && all->count >= LINE_TILE;
         Stretch some = lines_of(all, line, alone ? 1 : LANES);
-        if (filter->block) (alone ? slide_along : slide)(&some, filter, scratch);
+        if (sliding) (alone ? slide_along : slide)(&some, filter, scratch);
         else (alone ? direct_along : direct_panel)(&some, filter, scratch);
         line += some.x.count;
     }
 }
 
-static void filter_lines(const Pass *pass, Lines x, Lines out, const Filter *filter, double *scratch)
+/* Outputs first ... last - 1. `out` holds them from output `origin` on. */
+static void filter_lines(Lines x, Lines out, Index first, Index last, Index origin, const Filter *filter, double *scratch)
 {
-    const Index lag = pass->edges == VALID ? 0 : filter->before, last_start = x.length - filter->window;
-    /* Where the head, the interior and the tail begin. A short line is extended as a whole. */
-    Index cuts[4] = {pass->first, lag, last_start + lag + 1, pass->last};
-    if (pass->edges != FIT && last_start < 2 * TILE * LANES) cuts[1] = cuts[2] = pass->last;
+    const Index lag = x.edges == VALID ? 0 : filter->before, last_start = x.length - filter->window;
+    /* Where the head, the interior and the tail begin. Sliding sums of too few lines need their interior apart. */
+    Index cuts[4] = {first, lag, last_start + lag + 1, last};
+    if (x.edges != FIT && (!filter->block || x.count % LANES == 0 || last_start < 4 * filter->window))
+        cuts[1] = cuts[2] = last;
     for (int part = 0; part < 3; part++) {
-        const Index first = greater(cuts[part], pass->first), count = lesser(cuts[part + 1], pass->last) - first;
-        Stretch all = {x, out, first - lag, first, count};
+        const Index from = greater(cuts[part], first), count = lesser(cuts[part + 1], last) - from;
+        Stretch all = {x, out, from - lag, from - origin, count};
         if (count <= 0) continue;
-        if (pass->edges != FIT || part == 1) {
+        if (x.edges != FIT || part == 1) {
             sum_windows(&all, filter, scratch);
             continue;
         }
         all.start = part ? last_start : 0;
         for (Index line = 0; filter->projection && line < x.count; line += LANES) {
             Stretch some = lines_of(&all, line, LANES);
-            fit_end(&some, first - all.start, filter, scratch);
+            fit_end(&some, from - all.start, filter, scratch);
         }
     }
 }
@@ -81,14 +86,14 @@ static void filter_even(const Pass *pass, const Filter *filter, double *scratch)
         /* Rows go a few at a time, so that their ends are done while they are in the cache. */
         const Index most = side_by_side(&out) ? x.count : greater(PIECE / x.length, 1) * LANES;
         for (Index line = 0; line < x.count; line += most)
-            filter_lines(pass, some_of(&x, line, most), some_of(&out, line, most), filter, scratch);
+            filter_lines(some_of(&x, line, most), some_of(&out, line, most), pass->first, pass->last, 0, filter, scratch);
     }
 }
 
 static Index even_scratch(const Filter *filter)
 {
-    return greater(filter->block ? sliding_scratch(filter) : direct_scratch(filter->window),
-                   (PANEL + filter->terms) * LANES);
+    const Index direct = slides(filter, true) ? 0 : direct_scratch(filter->window);
+    return greater(greater(direct, filter->block ? sliding_scratch(filter) : 0), (PANEL + filter->terms) * LANES);
 }
 
 #endif

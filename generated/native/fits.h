@@ -47,13 +47,16 @@ INLINE Vector unless_zero(Vector width) { return either(width == 0, splat(1), wi
 /* Whether every weight is 0 or 1. */
 INLINE bool is_binary(const Local *local) { return !local->weights.data && !local->taper && !local->taper_inner; }
 
-enum { QUICK_TERMS = 5 }; /* the powers of a higher degree are ill conditioned even on an even grid */
+enum {
+    WORST_CONDITION = 1024, /* keeps the error under 10^-12 of the sum of |C| times the largest sample */
+    QUICK_TERMS = 5 /* a higher degree exceeds it even on an even grid */
+};
 
 /* The normal equations in powers of z, which runs from -1 to 1, for places without lows. Returns the lanes in which
  * they are not to be trusted.
  *
- * For evenly spread weight, pivot k is about 1.5 / 4^k of the total weight. A lane is trusted while it keeps a
- * hundredth of that, which bounds the condition number by about 10^5 at degree 4, and 10^3 at degree 2.
+ * The error is a few roundings times the total weight times the trace of the inverse matrix. For evenly spread weight
+ * that `condition` is 15 at degree 2 and 400 at degree 4.
  */
 INLINE Mask fit_quickly_with(Fits *fits, const Windows *windows, const Local *local, bool with_variance, int terms)
 {
@@ -75,8 +78,8 @@ INLINE Mask fit_quickly_with(Fits *fits, const Windows *windows, const Local *lo
     /* Solves (L D L') solution = target, where `target` takes a polynomial to the wanted coefficient. */
     const Vector point = (windows->own.high - centre + local->shift) * scale;
     Vector lower[QUICK_TERMS][QUICK_TERMS], scaled[QUICK_TERMS], inverse[QUICK_TERMS], solution[QUICK_TERMS];
-    Vector least = sums[0] * (1.0 / 64), power = splat(1), variance = splat(0);
-    Mask trusted = (sums[0] > 0x1p-200) & (sums[0] < 0x1p200); /* far from where products leave a double's range */
+    Vector undone[QUICK_TERMS][QUICK_TERMS]; /* minus the inverse of L */
+    Vector trace = splat(0), power = splat(1), variance = splat(0);
     UNROLL for (int k = 0; k < terms; k++) {
         static const double binomials[QUICK_TERMS][QUICK_TERMS] = {
             {1, 0, 0, 0, 0},
@@ -97,9 +100,14 @@ INLINE Mask fit_quickly_with(Fits *fits, const Windows *windows, const Local *lo
             pivot -= scaled[j] * lower[k][j];
             target -= scaled[j] * solution[j];
         }
-        trusted &= pivot > least;
-        least *= 0.25;
         inverse[k] = 1 / pivot;
+        Vector squares = splat(1);
+        UNROLL for (int j = 0; j < k; j++) {
+            undone[k][j] = lower[k][j];
+            UNROLL for (int n = j + 1; n < k; n++) undone[k][j] -= lower[k][n] * undone[n][j];
+            squares += undone[k][j] * undone[k][j];
+        }
+        trace += squares * magnitude(inverse[k]);
         solution[k] = target * inverse[k];
         variance += target * solution[k];
     }
@@ -120,7 +128,8 @@ INLINE Mask fit_quickly_with(Fits *fits, const Windows *windows, const Local *lo
             variance += tap * tap;
         }
     }
-    const Mask empty = sums[0] == 0;
+    const Mask moderate = (sums[0] > 0x1p-200) & (sums[0] < 0x1p200); /* or products might leave a double's range */
+    const Mask trusted = moderate & (sums[0] * trace < (double)WORST_CONDITION), empty = sums[0] == 0;
     *fits = (Fits){value, either(empty, splat(NAN), variance), width};
     return ~(trusted | empty); /* an empty window has rightly given NaN */
 }

@@ -39,7 +39,7 @@ INLINE Lines some_of(const Lines *all, Index first, Index most)
 INLINE char *sample_at(const Lines *lines, Index place) { return lines->data + place * lines->step; }
 
 /* The sample that stands at `place`, or -1 for the constant. */
-static Index source_of(const Lines *lines, Index place)
+INLINE Index source_of(const Lines *lines, Index place)
 {
     Index last = lines->length - 1;
     if (place >= 0 && place <= last) return place;
@@ -51,6 +51,83 @@ static Index source_of(const Lines *lines, Index place)
     return place > last ? period - place : place;
 }
 
+INLINE double float64_at(const char *from)
+{
+    double value;
+    memcpy(&value, from, sizeof value);
+    return (double)value;
+}
+
+INLINE double float32_at(const char *from)
+{
+    float value;
+    memcpy(&value, from, sizeof value);
+    return (double)value;
+}
+
+INLINE double int8_at(const char *from)
+{
+    int8_t value;
+    memcpy(&value, from, sizeof value);
+    return (double)value;
+}
+
+INLINE double uint8_at(const char *from)
+{
+    uint8_t value;
+    memcpy(&value, from, sizeof value);
+    return (double)value;
+}
+
+INLINE double int16_at(const char *from)
+{
+    int16_t value;
+    memcpy(&value, from, sizeof value);
+    return (double)value;
+}
+
+INLINE double uint16_at(const char *from)
+{
+    uint16_t value;
+    memcpy(&value, from, sizeof value);
+    return (double)value;
+}
+
+INLINE double int32_at(const char *from)
+{
+    int32_t value;
+    memcpy(&value, from, sizeof value);
+    return (double)value;
+}
+
+INLINE double uint32_at(const char *from)
+{
+    uint32_t value;
+    memcpy(&value, from, sizeof value);
+    return (double)value;
+}
+
+INLINE double int64_at(const char *from)
+{
+    int64_t value;
+    memcpy(&value, from, sizeof value);
+    return (double)value;
+}
+
+INLINE double uint64_at(const char *from)
+{
+    uint64_t value;
+    memcpy(&value, from, sizeof value);
+    return (double)value;
+}
+
+INLINE double bool_at(const char *from)
+{
+    uint8_t value;
+    memcpy(&value, from, sizeof value);
+    return (double)(value != 0);
+}
+
 /* Converts `count` samples that lie `step` apart into doubles that lie `spacing` apart. */
 static void read_run(double *restrict to, Index spacing, const char *restrict from, Index step, Type type,
                      Index count)
@@ -59,135 +136,69 @@ static void read_run(double *restrict to, Index spacing, const char *restrict fr
     switch (type) {
     case FLOAT64:
         for (; spacing == 1 && step == 8 && i + 16 <= count; i += 16) {
-            double values[16];
-            memcpy(values, from + i * 8, sizeof values);
-            for (int n = 0; n < 16; n++) to[i + n] = (double)values[n];
+            for (int n = 0; n < 16; n++) to[i + n] = float64_at(from + (i + n) * 8);
         }
-        for (; i < count; i++) {
-            double value;
-            memcpy(&value, from + i * step, sizeof value);
-            to[i * spacing] = (double)value;
-        }
+        for (; i < count; i++) to[i * spacing] = float64_at(from + i * step);
         break;
     case FLOAT32:
         for (; spacing == 1 && step == 4 && i + 16 <= count; i += 16) {
-            float values[16];
-            memcpy(values, from + i * 4, sizeof values);
-            for (int n = 0; n < 16; n++) to[i + n] = (double)values[n];
+            for (int n = 0; n < 16; n++) to[i + n] = float32_at(from + (i + n) * 4);
         }
-        for (; i < count; i++) {
-            float value;
-            memcpy(&value, from + i * step, sizeof value);
-            to[i * spacing] = (double)value;
-        }
+        for (; i < count; i++) to[i * spacing] = float32_at(from + i * step);
         break;
     case INT8:
         for (; spacing == 1 && step == 1 && i + 16 <= count; i += 16) {
-            int8_t values[16];
-            memcpy(values, from + i * 1, sizeof values);
-            for (int n = 0; n < 16; n++) to[i + n] = (double)values[n];
+            for (int n = 0; n < 16; n++) to[i + n] = int8_at(from + (i + n) * 1);
         }
-        for (; i < count; i++) {
-            int8_t value;
-            memcpy(&value, from + i * step, sizeof value);
-            to[i * spacing] = (double)value;
-        }
+        for (; i < count; i++) to[i * spacing] = int8_at(from + i * step);
         break;
     case UINT8:
         for (; spacing == 1 && step == 1 && i + 16 <= count; i += 16) {
-            uint8_t values[16];
-            memcpy(values, from + i * 1, sizeof values);
-            for (int n = 0; n < 16; n++) to[i + n] = (double)values[n];
+            for (int n = 0; n < 16; n++) to[i + n] = uint8_at(from + (i + n) * 1);
         }
-        for (; i < count; i++) {
-            uint8_t value;
-            memcpy(&value, from + i * step, sizeof value);
-            to[i * spacing] = (double)value;
-        }
+        for (; i < count; i++) to[i * spacing] = uint8_at(from + i * step);
         break;
     case INT16:
         for (; spacing == 1 && step == 2 && i + 16 <= count; i += 16) {
-            int16_t values[16];
-            memcpy(values, from + i * 2, sizeof values);
-            for (int n = 0; n < 16; n++) to[i + n] = (double)values[n];
+            for (int n = 0; n < 16; n++) to[i + n] = int16_at(from + (i + n) * 2);
         }
-        for (; i < count; i++) {
-            int16_t value;
-            memcpy(&value, from + i * step, sizeof value);
-            to[i * spacing] = (double)value;
-        }
+        for (; i < count; i++) to[i * spacing] = int16_at(from + i * step);
         break;
     case UINT16:
         for (; spacing == 1 && step == 2 && i + 16 <= count; i += 16) {
-            uint16_t values[16];
-            memcpy(values, from + i * 2, sizeof values);
-            for (int n = 0; n < 16; n++) to[i + n] = (double)values[n];
+            for (int n = 0; n < 16; n++) to[i + n] = uint16_at(from + (i + n) * 2);
         }
-        for (; i < count; i++) {
-            uint16_t value;
-            memcpy(&value, from + i * step, sizeof value);
-            to[i * spacing] = (double)value;
-        }
+        for (; i < count; i++) to[i * spacing] = uint16_at(from + i * step);
         break;
     case INT32:
         for (; spacing == 1 && step == 4 && i + 16 <= count; i += 16) {
-            int32_t values[16];
-            memcpy(values, from + i * 4, sizeof values);
-            for (int n = 0; n < 16; n++) to[i + n] = (double)values[n];
+            for (int n = 0; n < 16; n++) to[i + n] = int32_at(from + (i + n) * 4);
         }
-        for (; i < count; i++) {
-            int32_t value;
-            memcpy(&value, from + i * step, sizeof value);
-            to[i * spacing] = (double)value;
-        }
+        for (; i < count; i++) to[i * spacing] = int32_at(from + i * step);
         break;
     case UINT32:
         for (; spacing == 1 && step == 4 && i + 16 <= count; i += 16) {
-            uint32_t values[16];
-            memcpy(values, from + i * 4, sizeof values);
-            for (int n = 0; n < 16; n++) to[i + n] = (double)values[n];
+            for (int n = 0; n < 16; n++) to[i + n] = uint32_at(from + (i + n) * 4);
         }
-        for (; i < count; i++) {
-            uint32_t value;
-            memcpy(&value, from + i * step, sizeof value);
-            to[i * spacing] = (double)value;
-        }
+        for (; i < count; i++) to[i * spacing] = uint32_at(from + i * step);
         break;
     case INT64:
         for (; spacing == 1 && step == 8 && i + 16 <= count; i += 16) {
-            int64_t values[16];
-            memcpy(values, from + i * 8, sizeof values);
-            for (int n = 0; n < 16; n++) to[i + n] = (double)values[n];
+            for (int n = 0; n < 16; n++) to[i + n] = int64_at(from + (i + n) * 8);
         }
-        for (; i < count; i++) {
-            int64_t value;
-            memcpy(&value, from + i * step, sizeof value);
-            to[i * spacing] = (double)value;
-        }
+        for (; i < count; i++) to[i * spacing] = int64_at(from + i * step);
         break;
     case UINT64:
         for (; spacing == 1 && step == 8 && i + 16 <= count; i += 16) {
-            uint64_t values[16];
-            memcpy(values, from + i * 8, sizeof values);
-            for (int n = 0; n < 16; n++) to[i + n] = (double)values[n];
+            for (int n = 0; n < 16; n++) to[i + n] = uint64_at(from + (i + n) * 8);
         }
-        for (; i < count; i++) {
-            uint64_t value;
-            memcpy(&value, from + i * step, sizeof value);
-            to[i * spacing] = (double)value;
-        }
+        for (; i < count; i++) to[i * spacing] = uint64_at(from + i * step);
         break;
     case BOOL:
         for (; spacing == 1 && step == 1 && i + 16 <= count; i += 16) {
-            uint8_t values[16];
-            memcpy(values, from + i * 1, sizeof values);
-            for (int n = 0; n < 16; n++) to[i + n] = (double)(values[n] != 0);
+            for (int n = 0; n < 16; n++) to[i + n] = bool_at(from + (i + n) * 1);
         }
-        for (; i < count; i++) {
-            uint8_t value;
-            memcpy(&value, from + i * step, sizeof value);
-            to[i * spacing] = (double)(value != 0);
-        }
+        for (; i < count; i++) to[i * spacing] = bool_at(from + i * step);
         break;
     case TYPES:
         break;
@@ -231,23 +242,35 @@ INLINE Inside inside_of(const Lines *lines, Index first, Index count)
     return (Inside){low, greater(lesser(lines->length - first, count), low)};
 }
 
+/* The offset after `i` that is outside; the first is the one after -1. */
+INLINE Index next_outside(Inside inside, Index i) { return i + 1 == inside.low ? inside.high : i + 1; }
+
 /* Places first ... first + count - 1 of the first line. */
 static void read_line(double *to, const Lines *lines, Index first, Index count)
 {
-    Lines line = some_of(lines, 0, 1);
-    Inside inside = inside_of(lines, first, count);
-    for (Index i = 0; i < inside.low; i++) read_across(to + i, &line, first + i);
+    const Inside inside = inside_of(lines, first, count);
     if (inside.low < inside.high)
         read_run(to + inside.low, 1, sample_at(lines, first + inside.low), lines->step, lines->type,
                  inside.high - inside.low);
-    for (Index i = inside.high; i < count; i++) read_across(to + i, &line, first + i);
+    for (Index i = next_outside(inside, -1); i < count; i = next_outside(inside, i)) {
+        const Index source = source_of(lines, first + i);
+        if (source < 0) to[i] = lines->cval;
+        else if (source >= first && source < first + count) to[i] = to[source - first];
+        else read_run(to + i, 1, sample_at(lines, source), 0, lines->type, 1);
+    }
 }
 
-/* Asks for the cache line of one place of one line. Called for successive places, it goes through the lines in
- * turn, which reaches all their cache lines whether the lines or their samples are adjacent. */
-INLINE void expect(const char *first, Index step, Index stride, Index i)
+/* Asks for a cache line, which may lie beyond the array. */
+INLINE void expect(const char *base, Index offset) { __builtin_prefetch((const void *)((uintptr_t)base + (uintptr_t)offset)); }
+
+/* Called for successive places, this goes through LANES lines in turn, which reaches all their cache lines
+ * whether the lines or their samples are adjacent. */
+INLINE void expect_place(const char *first, Index step, Index stride, Index i) { expect(first, i * step + (i & (LANES - 1)) * stride); }
+
+/* The same for the lines of the panel after next. */
+INLINE void expect_lines(const Lines *lines, Index place)
 {
-    __builtin_prefetch((const void *)((uintptr_t)first + (uintptr_t)(i * step + (i & (LANES - 1)) * stride)));
+    expect(lines->data, place * lines->step + (2 * LANES + (place & (LANES - 1))) * lines->stride);
 }
 
 /* A panel has a vector for each place, and one of up to LANES lines in each lane. */
@@ -298,7 +321,7 @@ static void read_panel(Vector *panel, const Lines *lines, Index first, Index cou
     Inside inside = inside_of(lines, first, count);
     if (lines->count < LANES) memset(panel, 0, (size_t)count * sizeof *panel);
     if (inside.low < inside.high) read_inside(panel + inside.low, lines, first + inside.low, inside.high - inside.low);
-    for (Index i = inside.low ? 0 : inside.high; i < count; i = i + 1 == inside.low ? inside.high : i + 1) {
+    for (Index i = next_outside(inside, -1); i < count; i = next_outside(inside, i)) {
         Index source = source_of(lines, first + i);
         if (source < 0) panel[i] = splat(lines->cval);
         else if (source >= first && source < first + count) panel[i] = panel[source - first];

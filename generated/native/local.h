@@ -62,17 +62,32 @@ INLINE Vector in_units(Vector taylor, Vector width, const Local *local)
     return taylor;
 }
 
+/* Fetches what will be staged later, while the arithmetic leaves memory idle. */
+INLINE void expect_next(const Piece *piece, const Arrays *arrays, const Local *local, Index j)
+{
+    if (piece->spacing > 1) {
+        expect_lines(&arrays->x, piece->own + j);
+        expect_lines(&arrays->out, piece->first + j);
+        return;
+    }
+    expect(arrays->x.data, (piece->own + piece->count + j) * arrays->x.step);
+    expect(arrays->out.data, (piece->first + piece->count + j) * arrays->out.step);
+    if (local->positions.data) expect(local->positions.data, (piece->own + piece->count + j) * local->positions.step);
+}
+
 /* Returns the number of amplified fills. */
-static Index fit_outputs(const Piece *piece, const Local *local)
+static Index fit_outputs(const Piece *piece, const Arrays *arrays, const Local *local)
 {
     const double *own_weights = piece->weights + (piece->own - piece->origin) * piece->spacing;
+    const bool counted = piece->gapped && local->gain_limit < INFINITY;
     Mask amplified = {0};
     for (Index j = 0, at = 0; j < piece->count; j += piece->spacing == 1 ? LANES : 1, at += LANES) {
+        expect_next(piece, arrays, local, j);
         const Vector results = load(piece->results + at, FLOAT64);
         const Mask wanted = wanted_of(results, local);
         if (!any(wanted)) continue;
         const Mask fills = wanted & (load(own_weights + at, FLOAT64) == 0);
-        const bool with_gains = piece->gains || (local->gain_limit < INFINITY && (is_binary(local) || any(fills)));
+        const bool with_gains = piece->gains || (counted && (is_binary(local) || any(fills)));
         Windows windows;
         find_windows(&windows, piece, j, local);
         const Fits fits = fit(&windows, piece, local, wanted, with_gains);
@@ -107,7 +122,7 @@ static Index filter_piece(Piece *piece, const Arrays *arrays, const Local *local
     stage_places(piece, &local->positions);
     stage_samples(piece, &arrays->x, local->weights.data ? &arrays->weights : NULL, local->omit);
     if (piece->gains) read_staged(piece, piece->gains, &arrays->gains, piece->first, piece->count);
-    const Index amplified = fit_outputs(piece, local);
+    const Index amplified = fit_outputs(piece, arrays, local);
     write_staged(piece, &arrays->out, piece->results);
     if (piece->gains) write_staged(piece, &arrays->gains, piece->gains);
     return amplified;

@@ -66,10 +66,13 @@ static bool hold_array(Held *held, PyObject *object, int type, int flags, Array 
     return true;
 }
 
-/* Orders the other axes of the arrays held so far by the output's strides, and merges those that can be. */
-static bool arrange(const Held *held, const Py_buffer *out, Grid *grid)
+/* Orders the other axes of the arrays held so far by the output's strides, and merges those that can be.
+ * For a `plane`, the last axis but one stays apart as the lines of a sheet. */
+static bool arrange(const Held *held, Grid *grid, bool plane)
 {
+    const Py_buffer *out = &held->views[0];
     int order[MAX_AXES], axes = 0;
+    if (!require(out->ndim > plane, "no plane")) return false;
     for (int n = 0; n < held->count; n++) {
         const Py_buffer *view = &held->views[n];
         size_t bytes = (size_t)(out->ndim - 1) * sizeof *out->shape;
@@ -77,16 +80,17 @@ static bool arrange(const Held *held, const Py_buffer *out, Grid *grid)
             return false;
         held->arrays[n]->strides[0] = 0;
     }
-    for (int axis = 0; axis < out->ndim - 1; axis++) {
+    for (int axis = 0; axis < out->ndim - 1 - plane; axis++) {
         if (out->shape[axis] == 1) continue;
         int at = axes++;
         for (; at && out->strides[order[at - 1]] < out->strides[axis]; at--) order[at] = order[at - 1];
         order[at] = axis;
     }
+    if (plane) order[axes++] = out->ndim - 2;
     grid->axes = grid->sizes[0] = grid->sheets = 1;
     for (int at = 0; at < axes; at++) {
         const Index size = out->shape[order[at]];
-        bool merges = true;
+        bool merges = !(plane && at && at == axes - 1);
         for (int n = 0; n < held->count && at; n++)
             merges &= held->arrays[n]->strides[grid->axes - 1] == size * held->views[n].strides[order[at]];
         if (!merges) {
@@ -101,7 +105,7 @@ static bool arrange(const Held *held, const Py_buffer *out, Grid *grid)
 }
 
 /* `arguments` is (unit, x, its type, out, its type, edges, cval, first, last). */
-static const Kernels *hold_pass(Held *held, PyObject *arguments, Index window, Pass *pass)
+static const Kernels *hold_pass(Held *held, PyObject *arguments, Index window, Pass *pass, bool plane)
 {
     PyObject *x, *out;
     int unit, x_type, out_type, edges;
@@ -111,7 +115,7 @@ static const Kernels *hold_pass(Held *held, PyObject *arguments, Index window, P
         !require(pass->x.data && pass->out.data && (out_type == FLOAT64 || out_type == FLOAT32), "no arrays") ||
         !require(unit >= 0 && unit < usable_count && edges >= 0 && edges < EDGE_RULES, "an unknown choice") ||
         !require(pass->out.length == pass->x.length - (edges == VALID ? window - 1 : 0) && pass->first >= 0 &&
-                 pass->last <= pass->out.length, "outputs out of bounds"))
+                 (plane || pass->last <= pass->out.length), "outputs out of bounds"))
         return NULL;
     pass->edges = (Edges)edges;
     return usable[unit];
@@ -183,6 +187,12 @@ static PyObject *prepare(PyObject *module, PyObject *arguments)
     return capsule;
 }
 
+static const Filter *filter_of(PyObject *capsule)
+{
+    const Prepared *prepared = PyCapsule_GetPointer(capsule, NULL);
+    return prepared ? &prepared->filter : NULL;
+}
+
 /* even(filter, pass) -> exceptions */
 static PyObject *even(PyObject *module, PyObject *const *arguments, Py_ssize_t count)
 {
@@ -192,14 +202,53 @@ static PyObject *even(PyObject *module, PyObject *const *arguments, Py_ssize_t c
     PyObject *result = NULL;
     (void)module;
     held.count = 0;
-    const Prepared *prepared = require(count == 2, "no pass") ? PyCapsule_GetPointer(arguments[0], NULL) : NULL;
-    if (!prepared) return NULL;
-    const Filter *filter = &prepared->filter;
-    const Kernels *kernels = hold_pass(&held, arguments[1], filter->window, &pass);
+    const Filter *filter = require(count == 2, "no pass") ? filter_of(arguments[0]) : NULL;
+    if (!filter) return NULL;
+    const Kernels *kernels = hold_pass(&held, arguments[1], filter->window, &pass, false);
     if (kernels && require(pass.edges != FIT || filter->window <= pass.x.length, "too short a line") &&
-        arrange(&held, &held.views[0], &pass.grid) &&
+        arrange(&held, &pass.grid, false) &&
         begin(&call, kernels->even_scratch(filter), pass.grid.sheets * pass.grid.lines * pass.x.length > FEW_SAMPLES)) {
         kernels->even(&pass, filter, call.scratch);
+        result = PyLong_FromLong(end(&call));
+    }
+    release(&held);
+    return result;
+}
+
+/* `arguments` is a tuple of (filter down, filter along, response, ends only). Returns their number, or 0. */
+static int take_terms(PyObject *arguments, const Pass *pass, Term *terms)
+{
+    const Py_ssize_t count = PyTuple_Size(arguments);
+    if (!require(count > 0 && count <= PLANE_TERMS, "too many terms, or none")) return 0;
+    for (Py_ssize_t n = 0; n < count; n++) {
+        PyObject *down, *along;
+        Term *term = terms + n;
+        if (!PyArg_Parse(PyTuple_GetItem(arguments, n), "(OOdp)", &down, &along, &term->response, &term->ends_only) ||
+            !(term->down = filter_of(down)) || !(term->along = filter_of(along)) ||
+            !require(pass->edges != FIT || (term->down->projection && term->down->window <= pass->grid.lines &&
+                                            term->along->projection && term->along->window <= pass->x.length), "a bad term"))
+            return 0;
+    }
+    return (int)count;
+}
+
+/* plane(terms, pass) -> exceptions */
+static PyObject *plane(PyObject *module, PyObject *arguments)
+{
+    Held held;
+    Pass pass;
+    Call call;
+    Term terms[PLANE_TERMS];
+    PyObject *given, *common, *result = NULL;
+    int count;
+    (void)module;
+    held.count = 0;
+    if (!PyArg_ParseTuple(arguments, "O!O", &PyTuple_Type, &given, &common)) return NULL;
+    const Kernels *kernels = hold_pass(&held, common, 1, &pass, true);
+    if (kernels && arrange(&held, &pass.grid, true) &&
+        require(pass.edges != VALID && pass.last <= pass.grid.lines, "rows out of bounds") &&
+        (count = take_terms(given, &pass, terms)) && begin(&call, kernels->plane_scratch(&pass, terms, count), true)) {
+        kernels->plane(&pass, terms, count, call.scratch);
         result = PyLong_FromLong(end(&call));
     }
     release(&held);
@@ -220,10 +269,10 @@ static const Kernels *hold_local(Held *held, PyObject *arguments, Pass *pass, Lo
         return NULL;
     local->omit = (Omission)omit;
     local->after_even = after_even;
-    const Kernels *kernels = hold_pass(held, common, local->window, pass);
+    const Kernels *kernels = hold_pass(held, common, local->window, pass, false);
     if (!kernels || !hold_array(held, weights, FLOAT64, 0, &local->weights) ||
         !hold_array(held, starts, INT64, 0, &local->starts) || !hold_array(held, stops, INT64, 0, &local->stops) ||
-        !hold_array(held, gains, FLOAT64, PyBUF_WRITABLE, &local->gains) || !arrange(held, &held->views[0], &pass->grid) ||
+        !hold_array(held, gains, FLOAT64, PyBUF_WRITABLE, &local->gains) || !arrange(held, &pass->grid, false) ||
         !hold_array(held, positions, position_type, 0, &local->positions) ||
         !hold_table(held, taper, local->window, &local->taper, &taper_rows))
         return NULL;
@@ -297,13 +346,14 @@ PyMODINIT_FUNC PyInit__compiled(void)
     static PyMethodDef methods[] = {
         {"prepare", prepare, METH_VARARGS, NULL},
         {"even", (PyCFunction)(void (*)(void))even, METH_FASTCALL, NULL},
+        {"plane", plane, METH_VARARGS, NULL},
         {"local", local, METH_VARARGS, NULL},
         {NULL, NULL, 0, NULL},
     };
     static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "_compiled", .m_methods = methods};
     PyObject *module = PyModule_Create(&definition), *units = usable_units();
     if (!module || !units || PyModule_AddObjectRef(module, "UNITS", units) < 0 ||
-        PyModule_AddStringConstant(module, "DIGEST", "de7b28494d0540ef5ee26ca13e016b98") < 0)
+        PyModule_AddStringConstant(module, "DIGEST", "24e96916865dbb294f97510b4a3e773e") < 0)
         Py_CLEAR(module);
     Py_XDECREF(units);
     return module;

@@ -65,8 +65,8 @@ INLINE void slide_with(const Stretch *lines, const Filter *filter, double *scrat
         for (Index i = 0; i < spare; i++) advance(prefix, prefix_steps, lead[i], terms);
         /* Three independent sums hide each other's latency, and the wait for memory. The suffixes replace `trail`. */
         for (Index i = 0, back = block - 1; i < block; i++, back--) {
-            expect(next, step, stride, i);
-            expect(outputs, out_step, out_stride, i);
+            expect_place(next, step, stride, i);
+            expect_place(outputs, out_step, out_stride, i);
             prefixes[i] = advance(prefix, prefix_steps, lead[spare + i], terms);
             trail[back] = advance(suffix, suffix_steps, trail[back], terms);
             add_to_moments(newest, lead[back], terms);

@@ -51,12 +51,11 @@ INLINE bool is_real(Type type) { return type == FLOAT64 || type == FLOAT32; }
 /* For `load` and `store`, the type is FLOAT64 or FLOAT32. */
 INLINE Vector load(const void *from, Type type)
 {
+    /* Volatile, or GCC repeats the load in each operation that uses it, and loads are what limits short windows. */
+    typedef const volatile Vector Anywhere __attribute__((aligned(1), may_alias));
+    if (type == FLOAT64) return *(Anywhere *)from;
     Vector wide;
     Floats narrow;
-    if (type == FLOAT64) {
-        memcpy(&wide, from, sizeof wide);
-        return wide;
-    }
     memcpy(&narrow, from, sizeof narrow);
     UNROLL for (int lane = 0; lane < LANES; lane++) wide[lane] = narrow[lane];
     return wide;

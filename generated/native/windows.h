@@ -20,7 +20,8 @@ typedef struct {
     double *values, *weights, *highs, *lows;  /* for each place */
     Index placed_origin, placed_span;         /* what `highs` and `lows` hold: the next lines may want the same */
     bool split;                               /* some low is not 0 */
-    bool infinite;                            /* so is some sample with weight */
+    bool infinite;                            /* some sample with weight is infinite */
+    bool gapped;                              /* some sample has no weight */
     Vector *panels, *spare;
 } Piece;
 
@@ -87,7 +88,7 @@ static void stage_samples(Piece *piece, const Lines *x, const Lines *given_weigh
 {
     const Mask nans = splat(omit != NONE) != 0, infinities = splat(omit == NONFINITE) != 0;
     double *const values = piece->values, *const weights = piece->weights;
-    Mask infinite = {0};
+    Mask infinite = {0}, unused = {0};
     read_staged(piece, values, x, piece->origin, piece->span);
     if (given_weights) read_staged(piece, weights, given_weights, piece->origin, piece->span);
     else store(weights + piece->span * piece->spacing, FLOAT64, splat(0));
@@ -96,10 +97,12 @@ static void stage_samples(Piece *piece, const Lines *x, const Lines *given_weigh
         const Mask is_infinite = magnitude(value) == INFINITY;
         const Mask used = ~((nans & (value != value)) | (infinities & is_infinite) | (weight == 0));
         infinite |= is_infinite & used;
+        unused |= ~used;
         store(values + i, FLOAT64, only(used, value));
         store(weights + i, FLOAT64, only(used, weight));
     }
     piece->infinite = any(infinite);
+    piece->gapped = any(unused);
 }
 
 INLINE Vector power_of(Vector base, int exponent)

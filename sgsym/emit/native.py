@@ -9,7 +9,7 @@ from typing import NamedTuple
 from sgsym.fitting.edges import EDGE_RULES
 from sgsym.io.render import render
 
-_HEADERS = ("engine", "vectors", "lines", "direct", "sliding", "even", "fits", "windows", "local")
+_HEADERS = ("engine", "vectors", "lines", "direct", "sliding", "even", "plane", "fits", "windows", "local")
 _QUICK_TERMS = 5
 
 
@@ -86,6 +86,7 @@ _NAMES = {
     "omissions": ("none", "nans", "nonfinite"),
     "group": 4,
     "sliding_terms": 8,
+    "plane_terms": 32,
     "quick_terms": _QUICK_TERMS,
     "binomials": [[comb(n, k) for k in range(_QUICK_TERMS)] for n in range(_QUICK_TERMS)],
 }

@@ -55,6 +55,11 @@ class Plan:
         return Plan(self.fit._replace(gain=self.fit.gain / Fraction(2) ** self.exponent))
 
     @cached_property
+    def vanishes(self) -> bool:
+        """Whether every coefficient is 0, as those of an odd polynomial alone are at the window's centre."""
+        return not (self.moderate if self.exponent else self).coefficients.any()
+
+    @cached_property
     def ends(self) -> Ends:
         return Ends(self.fit)
 

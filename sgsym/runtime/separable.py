@@ -4,12 +4,14 @@ With T_k the filter of the k-th orthogonal polynomial alone and F_p the whole fi
 total degree p in two dimensions is Σ_k T_k ⊗ F_(p-k). That holds at the edges too.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
 from sgsym.fitting.edges import align
 from sgsym.runtime.coefficients import Fit
+from sgsym.runtime.engines.choice import chosen
 from sgsym.runtime.engines.even import extended
 from sgsym.runtime.onepass import one_pass
 from sgsym.runtime.passes import Pass
@@ -21,26 +23,33 @@ _SLAB = 200_000  # samples at a time
 Axes = Sequence[tuple[int, Fit]]
 
 
-def _sum_of_passes(x: Array, axes: Axes, degree_left: int) -> Floats:
-    (axis, fit), *rest = axes
+def _orders(axes: Axes, degree_left: int) -> Iterator[tuple[Plan, int]]:
+    """The first axis's filter in each term, and the degree that it leaves to the other axes."""
+    (_, fit), *rest = axes
     highest = min(fit.degree, degree_left - sum(other.deriv for _, other in rest))
     # The low orders leave the other axes all the degree they can use, and share one pass.
     shared = max(min(highest, degree_left - sum(other.degree for _, other in rest)), fit.deriv)
+    yield plan_for(fit._replace(degree=shared)), degree_left - shared
+    for order in range(shared + 1, highest + 1):
+        yield plan_for(fit._replace(degree=order, lowest=order)), degree_left - order
 
-    def term(part: Array, order: int, plan: Plan) -> Floats:
-        source = _sum_of_passes(part, rest, degree_left - order) if rest else part
+
+def _sum_of_passes(x: Array, axes: Axes, degree_left: int) -> Floats:
+    (axis, fit), *rest = axes
+
+    def term(part: Array, plan: Plan, degree: int) -> Floats:
+        source = _sum_of_passes(part, rest, degree) if rest else part
         return one_pass(source, Pass(plan, axis), np.dtype(np.float64))[0]
 
-    total = term(x, shared, plan_for(fit._replace(degree=shared)))
-    for order in range(shared + 1, highest + 1):
-        plan = plan_for(fit._replace(degree=order, lowest=order))
-        if (plan.moderate if plan.exponent else plan).coefficients.any() or x.shape[axis] <= 2 * fit.window:
-            total += term(x, order, plan)
+    first, *others = _orders(axes, degree_left)
+    total = term(x, *first)
+    for plan, degree in others:
+        if not plan.vanishes or x.shape[axis] <= 2 * fit.window:
+            total += term(x, plan, degree)
         else:
-            # Every other polynomial vanishes at the centre, and counts only in the end windows.
             for end in (slice(fit.window), slice(-fit.window, None)):
                 index = along(axis, end)
-                total[index] += _one_end(term(x[index], order, plan), plan, axis, end)
+                total[index] += _one_end(term(x[index], plan, degree), plan, axis, end)
     return total
 
 
@@ -63,21 +72,42 @@ def _filter_slab(x: Array, rows: slice, axes: Axes, degree: int, edges: str, cva
     return _sum_of_passes(slab, axes, degree)[tuple(crop)]
 
 
+def _by_slabs(x: Array, out: Array, axes: Axes, degree: int, edges: str, cval: float, workers: int) -> None:
+    """Along the array's first axis, so that the intermediate passes stay small."""
+    step = max(_SLAB * len(x) // x.size, *(4 * fit.window if axis == 0 else 1 for axis, fit in axes))
+
+    def run(share: slice) -> None:
+        with np.errstate(all="ignore"):
+            for rows in spans(share.start, share.stop, step):
+                out[rows] = _filter_slab(x, rows, axes, degree, edges, cval)
+
+    in_threads(run, shares(len(x), x.size, workers))
+
+
+def _by_planes(x: Array, out: Array, axes: Axes, degree: int, edges: str, cval: float, workers: int) -> bool:
+    """All terms in one sweep, if there are two axes and the engine can."""
+    plane = chosen().plane
+    if plane is None or len(axes) != 2:
+        return False
+    down, across = sorted(axes, key=lambda entry: -out.strides[entry[0]])
+    terms = [
+        (plan, next(_orders([across], left))[0])
+        for number, (plan, left) in enumerate(_orders([down, across], degree))
+        if edges == "fit" or not (number and plan.vanishes)
+    ]
+    order = [*(axis for axis in range(x.ndim) if axis not in (down[0], across[0])), down[0], across[0]]
+    run = partial(plane, x.transpose(order), out.transpose(order), terms, edges, cval)
+    return all(in_threads(run, shares(x.shape[down[0]], x.size, workers)))
+
+
 def grid_pass(x: Array, axes: Axes, degree: int, edges: str, cval: complex, workers: int = 1) -> Array:
-    """Works in slabs along the array's first axis, so that the intermediate passes stay small."""
-    out = np.empty(x.shape, result_dtype(x.dtype))
+    out = np.empty(x.shape, result_dtype(x.dtype), "F" if x.flags.f_contiguous else "C")
     if not out.size:
         return out
     parts = [(x.real, out.real, cval.real)]
     if out.dtype.kind == "c":
         parts.append((x.imag, out.imag, cval.imag))
-    step = max(_SLAB * len(x) // x.size, *(4 * fit.window if axis == 0 else 1 for axis, fit in axes))
-
-    def run(share: slice) -> None:
-        with np.errstate(all="ignore"):
-            for source, target, constant in parts:
-                for rows in spans(share.start, share.stop, step):
-                    target[rows] = _filter_slab(source, rows, axes, degree, edges, constant)
-
-    in_threads(run, shares(len(x), x.size, workers))
+    for source, target, constant in parts:
+        if not _by_planes(source, target, axes, degree, edges, constant, workers):
+            _by_slabs(source, target, axes, degree, edges, constant, workers)
     return out

@@ -11,7 +11,7 @@ from sgsym.core.errors import ParameterError, shown
 from sgsym.generated.native_interface import DIGEST, UNITS
 from sgsym.runtime.engines.even import filter_even
 from sgsym.runtime.engines.local import filter_locally
-from sgsym.runtime.engines.native import Native
+from sgsym.runtime.engines.native import Native, Terms
 from sgsym.runtime.passes import Pass
 from sgsym.runtime.shapes import Array, Floats
 
@@ -20,11 +20,12 @@ _MODULE = "sgsym.runtime.engines._compiled"
 
 
 class Engine(NamedTuple):
-    """The functions are as `filter_even` and `filter_locally`."""
+    """The functions are as `filter_even`, `filter_locally` and `Native.plane`, which NumPy has no match for."""
 
     name: str
     even: Callable[[Array, Array, Pass, slice], bool]
     local: Callable[[Array, Array, Floats | None, Pass, slice, bool], tuple[int, bool]]
+    plane: Callable[[Array, Array, Terms, str, float, slice], bool] | None = None
 
 
 def _compiled() -> ModuleType | str:
@@ -45,7 +46,7 @@ def usable() -> dict[str, Engine]:
     if not isinstance(module, str):
         for unit, name in enumerate(module.UNITS):
             native = Native(module, unit)
-            engines[name] = Engine(name, native.even, native.local)
+            engines[name] = Engine(name, native.even, native.local, native.plane)
     return engines | {"numpy": Engine("numpy", filter_even, filter_locally)}
 
 

@@ -1,11 +1,12 @@
 """Calls the compiled kernels. What they cannot do, or do no faster, goes to NumPy."""
 
+from collections.abc import Sequence
 from types import ModuleType
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from sgsym.generated.native_interface import EDGES, TYPES
+from sgsym.generated.native_interface import EDGES, PLANE_TERMS, TYPES
 from sgsym.runtime.engines.blocks import moment_terms
 from sgsym.runtime.engines.even import filter_even, fit_ends
 from sgsym.runtime.engines.local import filter_locally
@@ -20,6 +21,8 @@ _OMISSIONS = {None: 0, "nan": 1, "nonfinite": 2}
 _OVERFLOWED, _INFINITIES_MET = 1, 2
 # Beyond so many taps a term, NumPy's matrix products of moments beat the compiled sum of every tap.
 _TAPS_A_TERM = 40
+
+Terms = Sequence[tuple[Plan, Plan]]
 
 
 class _Filter(NamedTuple):
@@ -70,6 +73,23 @@ class Native:
             return filter_even(x, out, job, outputs)
         ends_overflowed = prepared.lacks_ends and fit_ends(x, out, job.plan, outputs)
         return ends_overflowed or raised & _OVERFLOWED != 0
+
+    def plane(self, x: Array, out: Array, terms: Terms, edges: str, cval: float, rows: slice) -> bool:
+        """Fills out[..., rows, :] with a sum of filters of the last two axes, or says that it has not."""
+        plans = [plan for term in terms for plan in term]
+        common = self._common(x, out, Pass(plans[0], -1, edges, cval), rows)
+        if common is None or len(terms) > PLANE_TERMS or any(plan.exponent for plan in plans):
+            return False
+        filters = {plan: made for plan in plans if (made := plan.part(self._makers[edges]))}
+        if any(plan not in filters or filters[plan].lacks_ends for plan in plans):
+            return False
+        compiled = (
+            (filters[down].compiled, filters[along].compiled, down.coefficients.sum(), down.vanishes)
+            for down, along in sorted(terms, key=lambda term: term[0].vanishes)
+        )
+        raised = self._module.plane(tuple(compiled), common)
+        slides = any(made.slides for made in filters.values())
+        return not (raised & _OVERFLOWED or (raised & _INFINITIES_MET and slides))
 
     def local(
         self, x: Array, out: Array, gains: Floats | None, job: Pass, outputs: slice, after_even: bool
