@@ -239,7 +239,7 @@ def _check_complete(frame: Frame, column: Column, x: Floats) -> None:
     if np.isnan(x).any():
         raise InputError(
             f"{frame.name}, line {column.lines[np.argmax(np.isnan(x))]}: x is missing; fill it in, choose another "
-            "with --x, or leave out such rows with --x-range :"
+            "with --x, or leave out such rows with --x-range ':'"
         )
     if len(x) < 2:
         raise InputError(

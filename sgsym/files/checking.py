@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from sgsym.core.errors import InputError, shown
 from sgsym.files.choices import Choices
-from sgsym.files.lines import BLANK, COMMENT, DATE, NUMBER, RULE, only_gaps, value_count, width
+from sgsym.files.lines import BLANK, COMMENT, DATE, EMPTY, NUMBER, RULE, TEXT, only_gaps, value_count, width
 from sgsym.files.order import SHORTEST_RUN, direction
 from sgsym.files.tables import Table
 
@@ -62,6 +62,9 @@ def _with_fitting_widths(table: Table) -> Table:
     """
     sheet, rows = table.lines.sheet, table.rows
     widths = table.lines.widths(rows)
+    # Words after a row's last value are a remark.
+    remarked = table.lines.each(lambda pattern: not pattern[table.usual_width :].strip(TEXT + EMPTY))[rows]
+    widths = np.where(remarked, np.minimum(widths, table.usual_width), widths)
     named = len(table.header[-1].cells) if table.header else 0
     most = max(table.usual_width, named)
     misfits = np.flatnonzero((widths > most) | ((widths < table.usual_width) & (sheet.delimiter == " ")))

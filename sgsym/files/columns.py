@@ -21,7 +21,7 @@ from sgsym.io.progress import progress
 
 @dataclass(eq=False)
 class Column:
-    """`name` has all the words of the header, and `head` those of its last row of names. Both may be empty."""
+    """`name` has all the words of the header, and `head` those of its main row of names. Both may be empty."""
 
     number: int
     name: str
@@ -137,15 +137,14 @@ def _split_into_columns(table: Table) -> Sequence[Cells]:
 
 def column_frame(table: Table) -> Frame:
     sheet, names, lines = table.lines.sheet, table.names, table.rows + 1
-    worded = [row for n, row in enumerate(table.header) if not (n and row.holds_units)]
-    heads = [*(worded[-1].cells if worded else ()), *[""] * len(table.kinds)]
+    heads = [*table.heads, *[""] * len(table.kinds)]
     if names is None and (names := listed_names(table.preamble, len(table.kinds))):
         heads = names
     columns = [
         Column(n + 1, names[n] if names else "", heads[n], table.kinds[n], cells, lines)
         for n, cells in enumerate(_split_into_columns(table))
     ]
-    unused = worded[-1].cells[len(columns) :] if worded else []
+    unused = table.heads[len(columns) :]
     for name in unused if not any(map(is_number, unused)) else ():
         columns.append(Column(len(columns) + 1, name, name, EMPTY, Cells([[""] * len(lines)]), lines))
     return Frame(sheet.name, columns, bool(table.header), table.notes, sheet.delimiter)

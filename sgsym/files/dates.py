@@ -21,7 +21,7 @@ _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 _CLOCK = r"\d+:\d\d(?::\d\d)?(?:[.,]\d+)?(?: ?[ap]m)?"
 _LOOKS_LIKE_A_DATE = re.compile(
     rf"\d{{1,4}}([-/.])\d\d?\1\d{{1,4}}(?:[ T,_].*|-\d\d-\d\d-\d\d)?|\d{{4}}-\d\d|{_CLOCK}"
-    r"|\d{8}T.*"
+    r"|\d{8}(?:T.*|[:_ ]\d\d:?\d\d(?::?\d\d)?)"
     rf"|(?:[a-z]+,? )?(?:\d\d?[-. ]+)?{_MONTH}[-., ]+\d.*",
     re.IGNORECASE,
 )
@@ -39,12 +39,19 @@ _DAYS = [
 ]
 _CLOCKS = ["%H:%M", "%H:%M:%S", "%H:%M:%S.%f", "%H:%M:%S,%f", "%I:%M %p", "%I:%M:%S %p", "%I:%M:%S.%f %p"]
 _STOPWATCH = "h:mm:ss"  # whose hours may pass 23, or be left off before a fraction
+_PERIOD = "start/end"  # in ISO form; it stands for its start
 _FORMATS = [
     *_DAYS,
     _STOPWATCH,
+    _PERIOD,
     *(clock for clock in _CLOCKS if "%S" not in clock or "%p" in clock),
     *map(" ".join, product(_DAYS, _CLOCKS)),
     *("%Y-%m-%d-%H-%M-%S", "%Y-%m-%d_%H-%M-%S", "%Y-%m-%d_%H:%M:%S"),
+    *(f"%Y%m%d{mark}{clock}" for mark in ":_" for clock in ("%H%M", "%H%M%S")),
+]
+# Tried only where no other puts the dates in order: most of them would also read with the day first.
+_YEAR_FIRST = [
+    f"%y{mark}%m{mark}%d{clock}" for mark in "-/." for clock in ("", *(f" {one}" for one in _CLOCKS))
 ]
 _ELAPSED = re.compile(r"(?:(\d{1,6}):(?=.*:)|(?=.*[.,]))(\d\d?):([0-5]\d)(?:[.,](\d{1,6}))?", re.ASCII)
 _BEYOND_MICROSECONDS = re.compile(r"(?<=:\d\d[.,]\d{6})\d+", re.ASCII)
@@ -124,6 +131,8 @@ def _stopwatch(cell: str) -> datetime:
 def _parser(layout: str) -> Callable[[str], datetime]:
     if layout in ("iso", "%Y%m%d"):
         return datetime.fromisoformat
+    if layout == _PERIOD:
+        return lambda cell: datetime.fromisoformat(cell.partition("/")[0])
     return _stopwatch if layout == _STOPWATCH else lambda cell: datetime.strptime(cell, layout)
 
 
@@ -136,6 +145,11 @@ def _read(cells: Sequence[str], layout: str) -> Ticks:
     return np.array(
         [(moment - (zoned if moment.tzinfo else _EPOCH)) // _TICK for moment in moments], np.int64
     )
+
+
+def reads_as(cell: str, layout: str | None) -> bool:
+    """No layout stands for any."""
+    return layout is None or bool(len(_read([_BEYOND_MICROSECONDS.sub("", cell)], layout)))
 
 
 def compact_layout(cells: Sequence[str]) -> str | None:
@@ -210,14 +224,25 @@ def _finer(cells: Cells) -> Floats | None:
     return finer if finer.any() else None
 
 
-def _layouts(cells: Sequence[str], layout: str | None) -> list[str]:
+def _fitting(cells: Sequence[str], layouts: Sequence[str]) -> list[str]:
     """Those that fit the first cell; and of them, if any do, those that fit the others too."""
+    fitting = [one for one in layouts if len(_read(cells[:1], one))]
+    return [one for one in fitting if len(_read(cells, one)) == len(cells)] or fitting
+
+
+def _is_ordered_by(cells: Sequence[str], layout: str) -> bool:
+    ticks = _read(cells, layout)
+    return len(ticks) == len(cells) and _in_order(ticks)
+
+
+def _layouts(cells: Sequence[str], layout: str | None) -> list[str]:
     cells = [_BEYOND_MICROSECONDS.sub("", cell) for cell in cells]
     if not layout and len(_read(cells, "iso")) == len(cells):
         return ["iso"]
-    layouts = [layout] if layout else ["iso", *_FORMATS]
-    fitting = [one for one in layouts if len(_read(cells[:1], one))]
-    return [one for one in fitting if len(_read(cells, one)) == len(cells)] or fitting
+    fitting = _fitting(cells, [layout] if layout else ["iso", *_FORMATS])
+    if layout or any(_is_ordered_by(cells, one) for one in fitting):
+        return fitting
+    return [one for one in _fitting(cells, _YEAR_FIRST) if _is_ordered_by(cells, one)] or fitting
 
 
 def _past_midnight(ticks: Ticks) -> Ticks:
@@ -250,11 +275,14 @@ def read_dates(name: str, cells: Cells, lines: Lines, layout: str | None, unit: 
         row = max(map(len, readings.values()), default=0)
         raise InputError(
             f"{name}, line {lines[row]}: {shown(cells[row])} is no date like the others; correct it, or give the "
-            "layout, as in --date-format '%d.%m.%Y'"
+            "layout, as in --date-format '%d.%m.%Y', or --no-x"
         )
     ordered = {one: ticks for one, ticks in complete.items() if _in_order(ticks)} or dict(
         islice(complete.items(), 1)
     )
+    # A log that runs through midnight shows which of the two numbers is the day.
+    unbroken = {one: ticks for one, ticks in ordered.items() if np.abs(np.diff(ticks)).max(initial=0) < _DAY}
+    ordered = unbroken or ordered
     (layout, ticks), *others = ordered.items()
     times = Times(ticks, _finer(cells), present, layout, unit)
     if any(not np.array_equal(ticks, other) for _, other in others):

@@ -11,7 +11,7 @@ from sgsym.core.errors import InputError
 from sgsym.files.cells import Cells
 from sgsym.files.choices import Choices
 from sgsym.files.columns import Column, Frame, Label
-from sgsym.files.headers import HeaderRow
+from sgsym.files.header_rows import HeaderRow
 from sgsym.files.lines import DATE, NUMBER, VALUES
 from sgsym.files.order import SHORTEST_RUN, counts, direction, is_strict, runs_one_way
 from sgsym.files.tables import Table

@@ -51,9 +51,11 @@ def _without_stuck_units(frame: Frame, choices: Choices) -> list[Column]:
 
 
 def _check_single_column(frame: Frame, others: Sequence[Column]) -> None:
-    """Beside one column of numbers, another that is text or empty was probably meant as x."""
+    """Beside one column of numbers, another that is mostly text, or empty, was probably meant as x."""
     for column in others:
         if column.kind in (TEXT, WITH_UNIT):
+            if 2 * sum(map(is_gap, column.cells.sample)) > len(column.cells.sample):
+                continue
             row = next((n for n, cell in enumerate(column.cells) if not is_gap(cell)), 0)
             raise InputError(
                 f"{frame.name}, line {column.lines[row]}: {shown(column.cells[row])} in {shown(column.label)} is "
@@ -97,14 +99,16 @@ def _groups(frame: Frame, choices: Choices, sigma: list[Column], left_out: dict[
 
 
 def _why_left_out(column: Column) -> str:
-    if column.kind in (EMPTY, DATE):
-        return "is empty" if column.kind == EMPTY else "holds dates or times"
+    if column.kind == EMPTY:
+        return "is empty"
+    if column.kind == DATE:
+        return f"holds dates or times (--x {column.number} takes them for x)"
     return "is mostly text" if any(map(is_number, column.cells.sample)) else "holds no numbers"
 
 
 def give_roles(frame: Frame, choices: Choices) -> Roles:
-    if choices.x is None and choices.date_format is None and not choices.no_x:
-        frame.columns = with_dates_joined(frame.columns)
+    if not choices.no_x and not frame.in_rows:
+        frame.columns = with_dates_joined(frame, choices)
     frame.columns = _without_stuck_units(frame, choices)
     left_out = dict.fromkeys(_settings_beside(frame.columns), "holds settings beside the data")
     sigma = find_columns(frame, choices.sigma)

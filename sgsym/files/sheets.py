@@ -110,7 +110,7 @@ def _guess_delimiter(lines: Sequence[str], decimal_comma: bool) -> str:
         return sum(min(sum(map(str.isdigit, line)), _MOST_VOTES) for line in some)
 
     for delimiter in ";|\t,":
-        having = [line for line in numeric if delimiter in (line.strip() if delimiter == "\t" else line)]
+        having = [line for line in numeric if delimiter in line.strip().replace(",\t", ",")]
         most = 2 * len(having) > len(numeric) or 2 * digits(having) > digits(numeric)
         if most or (having and delimiter == "\t" and not any(" " in n or "," in n for n in numeric)):
             unquoted = decimal_comma and '"' not in having[0]

@@ -4,12 +4,13 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from sgsym.files.cells import Cells
-from sgsym.files.columns import Column
-from sgsym.files.dates import is_clock
+from sgsym.files.choices import Choices
+from sgsym.files.columns import Column, Frame
+from sgsym.files.dates import is_clock, reads_as
 from sgsym.files.lines import DATE, NUMBER
+from sgsym.files.lookup import find_columns
+from sgsym.files.order import is_strict
 
 _PARTS = (
     "year|yr|yy|yyyy",
@@ -52,11 +53,18 @@ def _in_iso_form(parts: Sequence[str]) -> str:
 _RULES = ((_day_and_clock, lambda parts: " ".join(parts).strip()), (_year_month_and_more, _in_iso_form))
 
 
-def with_dates_joined(columns: list[Column]) -> list[Column]:
-    """The first run of columns that reads as dates when joined. At least one other must remain."""
-    for n in range(len(columns)):
-        for rule, text in _RULES:
+def with_dates_joined(frame: Frame, choices: Choices) -> list[Column]:
+    """The first run of columns that reads as dates when joined, unless the user has another use for them.
+
+    A column that was named as x is joined only if it has repeats that the next would tell apart.
+    """
+    columns, x = frame.columns, find_columns(frame, choices.x)
+    wanted = find_columns(frame, choices.y)
+    for n, first in enumerate(columns):
+        for rule, text in _RULES if not x or (first in x and not is_strict(first.course)) else ():
             parts = rule(columns[n : n + len(_PARTS)])
-            if 0 < len(parts) < len(columns) and not np.isnan((joined := _joined(parts, text)).values).all():
-                return [*columns[:n], joined, *columns[n + len(parts) :]]
+            if 0 < len(parts) < len(columns) and not any(part in wanted for part in parts):
+                joined = _joined(parts, text)
+                if len(joined.course) and reads_as(joined.cells[0], choices.date_format):
+                    return [*columns[:n], joined, *columns[n + len(parts) :]]
     return columns

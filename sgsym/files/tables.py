@@ -7,11 +7,14 @@ something stands between them, and the pieces joined again where the first colum
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sgsym.core.errors import InputError
-from sgsym.files.headers import MOST_ROWS, HeaderRow, column_names, find_header
+from sgsym.files.header_rows import HeaderRow
+from sgsym.files.headers import MOST_ROWS, column_names, find_header
 from sgsym.files.lines import (
     BLANK,
     COMMENT,
@@ -85,6 +88,12 @@ class Table:
         return self.lines.sheet.lines[max(first - _PREAMBLE_LINES, 0) : first]
 
     @property
+    def heads(self) -> list[str]:
+        """The last of the header's fullest rows of names."""
+        worded = [row for n, row in enumerate(self.header) if not (n and row.holds_units)]
+        return max(reversed(worded), key=lambda row: len(row.filled)).cells if worded else []
+
+    @property
     def names(self) -> list[str] | None:
         if not self.header:
             return None
@@ -144,6 +153,15 @@ def _seeds(lines: Classed) -> list[int]:
     return sorted(holding, key=rank)
 
 
+def _whole_runs(cuts: NDArray[np.bool_]) -> list[int]:
+    """Where rows start anew if they are cut so; none, unless every part is long enough to filter."""
+    starts = np.flatnonzero(cuts) + 1
+    whole = (
+        len(starts) < _MOST_RUNS and np.diff([0, *starts[:_MOST_RUNS], len(cuts) + 1]).min() >= SHORTEST_RUN
+    )
+    return starts.tolist() if whole else []
+
+
 class _Finder:
     def __init__(self, lines: Classed) -> None:
         self.lines = lines
@@ -157,14 +175,15 @@ class _Finder:
         return np.asarray(self.words_up_to[below - 1] - self.words_up_to[above])
 
     def pieces(self, rows: Indices, key: int) -> Iterator[Table]:
-        """Cut at text and where the width changes; and at blank lines or comments, if they part whole runs."""
-        gaps = np.flatnonzero(np.diff(rows) > 1)
-        above, below = rows[gaps], rows[gaps + 1]
-        cut = (self.words_between(above, below) > 0) | (self.lines.widths(above) != self.lines.widths(below))
-        for part in np.split(rows, gaps[cut] + 1):
-            starts = np.flatnonzero(np.diff(part) > 1) + 1
-            whole_runs = len(starts) < _MOST_RUNS and np.diff([0, *starts, len(part)]).min() >= SHORTEST_RUN
-            yield from (Table(self.lines, run, key) for run in np.split(part, starts if whole_runs else []))
+        """Cut at text; at a pause with another width after it; and at either, if they part whole runs."""
+        pauses = np.diff(rows) > 1
+        changes = np.diff(self.lines.widths(rows)) != 0
+        at = np.flatnonzero(pauses)
+        cuts = at[(self.words_between(rows[at], rows[at + 1]) > 0) | changes[at]] + 1
+        for start, stop in pairwise([0, *cuts, len(rows)]):
+            part, inner = rows[start:stop], slice(start, stop - 1)
+            starts = _whole_runs(pauses[inner]) or _whole_runs(changes[inner])
+            yield from (Table(self.lines, run, key) for run in np.split(part, starts))
 
     def above(self, index: int) -> list[int]:
         """The nearest lines that are not blank, up to another table."""
@@ -196,7 +215,7 @@ class _Finder:
         steps = np.abs(np.diff(keys))
         continues = direction(keys) != 0 and steps[len(before) - 1] <= _LONGEST_PAUSE * np.median(steps)
         alike = first.usual_width == piece.usual_width
-        if not words and not alike:
+        if not words and not alike and after[0] - before[-1] > 1:
             return continues and len(keys) < 2 * SHORTEST_RUN
         if not words:
             ways = direction(keys[: len(before)]), direction(keys[len(before) :])

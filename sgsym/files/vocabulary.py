@@ -15,7 +15,7 @@ _SWEPT = re.compile(
 )
 _COUNTER = re.compile(
     r"\W*(?:(?:data|sample|scan|row|point|record)[ _]?)?"
-    r"(?:|[in]|id|idx|index|pixels?|pt|points?|no|nr|num|number|obs|row|sample|scan|record|seq|sequence"
+    r"(?:|[in]|id|idx|index|pixels?|pt|points?|no|nr|num|number|obs|rec|row|sample|scan|record|frame|seq|sequence"
     r"|unnamed: 0)\W*(?:\[.*\])?",
     re.IGNORECASE,
 )

@@ -7,9 +7,10 @@ import numpy as np
 from sgsym.core.errors import InputError, shown
 from sgsym.files.columns import Column, Frame
 from sgsym.files.lines import DATE, NUMBER
-from sgsym.files.order import counts, direction, is_strict, is_swept, range_without_markers
+from sgsym.files.order import direction, is_strict, is_swept, range_without_markers
 from sgsym.files.vocabulary import names_a_counter, names_an_axis
 
+_MOSTLY = 0.95
 _LEADING = 6  # columns, among which an axis with no name is sought
 
 
@@ -19,8 +20,11 @@ def _mostly_repeats(column: Column) -> bool:
 
 
 def _merely_counts(column: Column) -> bool:
+    """A logger's count may skip a record."""
     x = column.values
-    return column.kind == NUMBER and counts(x) and (x[0] in (0, 1) or names_a_counter(column.head))
+    if column.kind != NUMBER or len(x) < 3 or not (x[0] in (0, 1) or names_a_counter(column.head)):
+        return False
+    return is_strict(x) and bool(np.mean(np.diff(x) == 1) >= _MOSTLY)
 
 
 def _is_called_an_axis(column: Column) -> bool:
@@ -28,9 +32,9 @@ def _is_called_an_axis(column: Column) -> bool:
 
 
 def _named_axis(columns: Sequence[Column]) -> Column | None:
-    """The first that holds dates or is named like an axis, and runs one way with few repeats."""
-    named = filter(_is_called_an_axis, columns)
-    return next((one for one in named if direction(one.course) and not _mostly_repeats(one)), None)
+    """The first that holds dates or is named like an axis, and runs one way, or else in sweeps."""
+    named = [column for column in columns if _is_called_an_axis(column) and not _mostly_repeats(column)]
+    return next((one for test in (direction, is_swept) for one in named if test(one.course)), None)
 
 
 def _after_an_index(first: Column, rest: Sequence[Column]) -> Column | None:
@@ -44,8 +48,9 @@ def _after_an_index(first: Column, rest: Sequence[Column]) -> Column | None:
 
 
 def _after_a_counter(first: Column, rest: Sequence[Column]) -> Column | None:
-    """`Pixel, Wavelength`: both names agree with what their columns do."""
-    return _named_axis(rest[:1]) if names_a_counter(first.head) and _merely_counts(first) else None
+    """`Pixel, Wavelength`, where both names agree with what their columns do; or a count and then dates."""
+    known = names_a_counter(first.head) or (rest[0].kind == DATE and not names_an_axis(first.head))
+    return _named_axis(rest[:1]) if known and _merely_counts(first) else None
 
 
 def _beside_a_signal(first: Column, rest: Sequence[Column]) -> Column | None:
@@ -57,14 +62,13 @@ def _beside_a_signal(first: Column, rest: Sequence[Column]) -> Column | None:
     return None if ordered else _named_axis(rest)
 
 
-def _after_constants(first: Column, rest: Sequence[Column]) -> Column | None:
-    """A column that never changes cannot be x. The last is kept for y."""
-    changing = (one for one in (first, *rest[:-1]) if (one.course != one.course[:1]).any())
-    column = next(changing, first)
-    return column if column is not first and is_strict(column.values) else None
+def _after_a_constant(first: Column, rest: Sequence[Column]) -> Column | None:
+    """A column that never changes, such as a station's number, cannot be x."""
+    constant = first.kind == NUMBER and bool((first.values == first.values[0]).all())
+    return rest[0] if constant and len(rest) > 1 and is_strict(rest[0].values) else None
 
 
-_RULES = (_after_an_index, _after_a_counter, _beside_a_signal, _after_constants)
+_RULES = (_after_an_index, _after_a_counter, _beside_a_signal, _after_a_constant)
 
 
 def _doubt(frame: Frame, first: Column, rest: Sequence[Column]) -> None:

@@ -3,6 +3,7 @@
 import json
 import re
 import shlex
+from datetime import datetime, timedelta
 from pathlib import Path
 
 import numpy as np
@@ -86,6 +87,7 @@ AROUND = {
     "a count under the header": "x,y\n12\n" + BODY,
     "a count under a title": "Counts\n3000\n" + lines(X, Y, between=" "),
     "a column with no x after": BODY + "Calibration\n" + lines(Y),
+    "remarks after some rows": lines(X, Y, between=" ").replace(" 4.0\n", " 4.0 lid open\n"),
     "a constant first column": lines([7] * 12, X, Y),
     "a cell of two lines": "x,y,remark\n" + BODY.replace(",4.0\n", ',4.0,"lid\nopened"\n'),
 }
@@ -135,6 +137,9 @@ def test_no_row_is_dropped_without_a_word(content, note, read):
         ("# 20240131 3:30:00 85.9\n", " ", NAMELESS),
         ("# plain words only\n# T a b\n", " ", ["T", "a", "b"]),
         ("Start,0\ndt,2\nT,a,b\n", ",", ["T", "a", "b"]),
+        ("[Data set 1]\n", " ", NAMELESS),
+        ("# Labels:= T,a,b\n", ",", ["T", "a", "b"]),
+        ("T,a,b\n", ",\t", ["T", "a", "b"]),
         ("#,a,#\n", ",", ["#", "a", "#"]),
         ("Sig1 T (s)\nSig2 a\nSig3 b\nLamp on\n", " ", ["T (s)", "a", "b"]),
         ("# name 0 = T\n# name 1 = a\n# name 2 = b\n*END*\n", " ", ["T", "a", "b"]),
@@ -154,6 +159,29 @@ def test_a_comment_is_placed_by_where_its_words_stand():
 def test_words_that_stand_over_a_column_by_chance_name_none(read):
     rows = "".join(f"{x:12}{y:12}{-y:12}\n" for x, y in zip(X, Y, strict=True))
     assert read("#Energy     Preset time * I0  \n" + rows).names == NAMELESS[1:]
+
+
+def test_header_rows_with_empty_cells(read):
+    logger = read("TOA5,Site\nT,a,b,c\ns,mV,,mV\n,Avg,Avg,Avg\n" + lines(X, Y, Y, Y))
+    assert [logger.x_name, *logger.names] == ["T [s]", "a Avg [mV]", "b Avg", "c Avg [mV]"]
+    markers = read("Frame,Time,hip,,knee,\n,,X,Y,X,Y\n" + lines(range(1, 13), X, Y, Y, Y, Y))
+    assert [markers.x_name, *markers.names] == ["Time", "hip X", "hip Y", "knee X", "knee Y"]
+
+
+def test_blocks_of_another_width_are_other_tables(read):
+    content = lines(["E"] * 12, X, Y, Y) + lines(["R"] * 12, X, -Y)
+    assert (len(read(content, table=1).y), read(content, table=2).y.tolist()) == (2, [list(-Y)])
+
+
+@pytest.mark.parametrize(
+    "layout", ["%y.%m.%d %H:%M:%S", "%Y%m%d:%H%M", "%d/%m/%Y %H:%M", "%Y-%m-%dT%H:%M/%Y-%m-%dT%H:59"]
+)
+def test_a_logger_counts_its_records_and_then_dates_them(layout, read):
+    moments = [datetime(2021, 4, 1 if "d/" in layout else 28) + timedelta(hours=6 * n) for n in range(40)]
+    series = read(
+        lines(np.delete(range(41), 20), [one.strftime(layout) for one in moments], np.resize(Y, 40))
+    )
+    assert (series.origin, series.delta, len(series.y)) == (np.datetime64(moments[0]), 6 * 3600, 1)
 
 
 def test_several_tables(read):
@@ -178,6 +206,10 @@ def test_which_column_is_x(read):
     assert read("mode,time/s,E\n" + lines([1] * 12, X, Y)).x_name == "time/s"
     clocks = [f"{(20 + n) % 24}:00:00" for n in range(12)]
     joined = read("Date,Time,y\n" + lines(days[:1] * 4 + days[1:2] * 8, clocks, Y))
+    assert read("Date,Time,y\n" + lines(days[:1] * 4 + days[1:2] * 8, clocks, Y), x="Date").delta == 3600
+    assert read(
+        "spot,angle,Lambda,psi\n" + lines([0] * 24, [40] * 12 + [50] * 12, [*X, *X], [*Y, *Y])
+    ).breaks == [12]
     assert (joined.x_name, joined.delta, joined.names) == ("Date Time", 3600, ["y"])
     assert (
         read(lines(clocks, Y)).delta == read(lines([f"{20 + n}:00:00" for n in range(12)], Y)).delta == 3600
