@@ -124,7 +124,7 @@ def _without_spikes(signal: Signal, options: Options) -> Signal:
     if not options.robust or signal.samples.shape[1] < _OUTLIER_FIT[0]:
         return signal
     _, fit = prepare(signal.samples, *_OUTLIER_FIT, nan_policy="omit", robust=True, period=options.period)
-    return without_outliers(signal, run(signal, fit).sample_weight)
+    return without_outliers(signal, run(signal, fit).rejected)
 
 
 def choose_filter(

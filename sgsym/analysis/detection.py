@@ -1,6 +1,5 @@
 """Which summits of a derivative are features of the data, and not of the noise or the filter."""
 
-from bisect import bisect_left
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +8,6 @@ from sgsym.analysis.curves import Curves
 from sgsym.analysis.extrema import Summit, significance, summits
 
 _SIDE_LOBE = 0.3  # two Gaussians' outer lobes in the fourth derivative add up to 0.23 of a band
-_PLAIN = 3  # in thresholds; noise cannot hide the valley of so strong a band, so it has none
 
 
 class Found(NamedTuple):
@@ -71,25 +69,31 @@ def _standing_out(curves: Curves, order: int, sign: int, threshold: float) -> li
     ]
 
 
-def _on_flanks(curves: Curves, sign: int, threshold: float, known: list[Found]) -> list[Found]:
-    """Maxima next to known ones, with too shallow a valley between, that are bands by their curvature."""
-    values, bend = curves.derivative(0, sign).values, curves.derivative(2, -sign).values
-    tops, bands, more = [found.summit.top for found in known], _standing_out(curves, 2, -sign, threshold), []
-    taken = [bisect_left(tops, band.summit.left) < bisect_left(tops, band.summit.right + 1) for band in bands]
-    for number, ((left, middle, right), strength, _) in enumerate(bands):
-        if taken[number] or not any(taken[max(number - 1, 0) : number + 2]) or strength > _PLAIN * threshold:
-            continue
-        convex = left + np.flatnonzero(bend[left : right + 1] <= 0)
-        low, high = convex[convex < middle].max(initial=left), convex[convex > middle].min(initial=right)
-        top = int(low + np.argmax(values[low : high + 1]))
-        if low < top < high and is_curved(curves, middle, sign, threshold):
-            more.append(Found(Summit(int(low), top, int(high)), strength, on_flank=True))
-    return more
+def _on_flank(top: int, foot: int, curves: Curves, sign: int, threshold: float) -> Found | None:
+    """The next maximum from a known one towards its foot, if curvature proves the shallow valley between them."""
+    way = np.arange(top, foot, 1 if foot > top else -1)
+    curve, bend = curves.derivative(0, sign), curves.derivative(2, -sign)
+    # Stretches that are concave and convex by turns: the known top, the valley, the candidate, and the rest.
+    concave = np.append(True, bend.values[way[1:]] > 0)
+    stretches = np.split(way, np.flatnonzero(np.diff(concave))[:3] + 1)
+    if len(stretches) < 4:
+        return None
+    _, valley, crown, beyond = stretches
+    highest, middle = (int(crown[np.argmax(one.values[crown])]) for one in (curve, bend))
+    if highest in (crown[0], crown[-1]) or not is_curved(curves, middle, sign, threshold):
+        return None
+    lobe = int(valley[np.argmin(bend.values[valley])])
+    strength = min(
+        significance(Summit(lobe, middle, lobe), bend), significance(Summit(foot, highest, foot), curve)
+    )
+    low, high = sorted((int(valley[-1]), int(beyond[0])))
+    return Found(Summit(low, highest, high), strength, on_flank=True) if strength > threshold else None
 
 
 def detected(curves: Curves, order: int, sign: int, threshold: float) -> list[Found]:
     """In order of place."""
     found = _standing_out(curves, order, sign, threshold)
-    if order == 0 and found:
-        found += _on_flanks(curves, sign, threshold, found)
+    if order == 0:
+        flanks = [(top, foot) for (left, top, right), *_ in found for foot in (left, right)]
+        found += filter(None, (_on_flank(top, foot, curves, sign, threshold) for top, foot in flanks))
     return sorted(found, key=lambda one: one.summit.top)

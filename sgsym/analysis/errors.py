@@ -45,11 +45,10 @@ def errors_and_noise(
         raise ParameterError(
             "robust", "an envelope has no standard errors here; robust must be True or False"
         )
-    weights = run(signal, options).sample_weight if options.robust else signal.sample_weight
-    noises = noise_of(
-        y, without_outliers(signal, weights) if options.robust else signal, options, noise, correlation
-    )
-    signal = signal._replace(sample_weight=weights)
+    fitted = run(signal, options) if options.robust else None
+    noises = noise_of(y, without_outliers(signal, fitted and fitted.rejected), options, noise, correlation)
+    if fitted:
+        signal = signal._replace(sample_weight=fitted.sample_weight)
     if options.passes == 1 and options.edges == "fit" and all(map(is_uniform, noises)):
         errors = with_gains(signal, options)[1] * [its.sigma for its in noises]
     else:

@@ -12,7 +12,7 @@ from sgsym.runtime.inputs.options import Options
 from sgsym.runtime.inputs.positions import distances
 from sgsym.runtime.inputs.signals import Signal
 from sgsym.runtime.pipeline import prepare
-from sgsym.runtime.shapes import Floats, Indices
+from sgsym.runtime.shapes import Array, Floats, Indices
 from sgsym.runtime.stages.angles import unwrapped
 from sgsym.runtime.stages.pieces import pieces_of
 
@@ -71,9 +71,9 @@ def line_of(signal: Signal, number: int) -> Signal:
     )
 
 
-def without_outliers(signal: Signal, robust_weights: Any) -> Signal:
-    """With a gap for each sample that a robust fit left out."""
-    return signal._replace(samples=np.where(robust_weights == 0, np.nan, signal.samples))
+def without_outliers(signal: Signal, rejected: Array | None) -> Signal:
+    """With a gap for each sample that a robust fit rejected."""
+    return signal if rejected is None else signal._replace(samples=np.where(rejected, np.nan, signal.samples))
 
 
 def present(line: Signal, options: Options) -> Samples:

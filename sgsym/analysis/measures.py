@@ -11,6 +11,7 @@ from sgsym.analysis.extrema import Summit
 from sgsym.runtime.shapes import Floats
 
 _FOOT = 5  # in half widths from the top; a Lorentzian has fallen to 4% there
+_BEYOND_DOUBT = 3  # standard errors
 
 
 def _cols(values: Floats, tops: Sequence[int], valleys: Sequence[int]) -> list[int]:
@@ -36,16 +37,18 @@ def _falls_to(level: float, x: Floats, values: Floats, top: int, valley: int) ->
     return float(np.interp(level, values[pair], x[pair]))
 
 
-def _baseline(x: Floats, values: Floats, feet: Sequence[int]) -> list[int]:
-    """Those of the feet that a string would touch, drawn tight under them."""
-    hull: list[int] = []
-    for foot in feet:
-        while len(hull) > 1 and values[hull[-1]] > np.interp(
-            x[hull[-1]], x[[hull[-2], foot]], values[[hull[-2], foot]]
-        ):
+def _baseline(x: Floats, values: Floats) -> Floats:
+    """A string drawn tight under the values."""
+    hull: list[tuple[float, float]] = []
+    for place, value in zip(x.tolist(), values.tolist(), strict=True):
+        while len(hull) > 1:
+            (x0, y0), (x1, y1) = hull[-2:]
+            if (y1 - y0) * (place - x0) <= (value - y0) * (x1 - x0):
+                break
             hull.pop()
-        hull.append(foot)
-    return hull
+        hull.append((place, value))
+    places, heights = zip(*hull, strict=True)
+    return np.asarray(np.interp(x, places, heights), np.float64)
 
 
 def _areas(x: Floats, curve: Curve, feet: Sequence[tuple[int, int]]) -> list[tuple[float, float]]:
@@ -54,10 +57,13 @@ def _areas(x: Floats, curve: Curve, feet: Sequence[tuple[int, int]]) -> list[tup
     cuts = [number for number in range(1, len(feet)) if feet[number][0] > feet[number - 1][1]]
     areas = []
     for first, stop in pairwise([0, *cuts, len(feet)]):
-        hull = _baseline(x, values, sorted({foot for pair in feet[first:stop] for foot in pair}))
+        start, group = feet[first][0], slice(feet[first][0], feet[stop - 1][1] + 1)
+        # The string rests on the feet, and between them only where the curve is below it beyond doubt.
+        floor, ends = values[group] + _BEYOND_DOUBT * errors[group], np.ravel(feet[first:stop])
+        floor[ends - start] = values[ends]
+        heights = values[group] - _baseline(x[group], floor)
         for low, high in feet[first:stop]:
-            places = x[low : high + 1]
-            above = values[low : high + 1] - np.interp(places, x[hull], values[hull])
+            places, above = x[low : high + 1], heights[low - start : high - start + 1]
             # The baseline rests on two points, whose errors outweigh those that the sum averages.
             error = (x[high] - x[low]) * hypot(errors[low], errors[high]) / 2
             areas.append((float(np.diff(places) @ (above[1:] + above[:-1]) / 2), float(error)))

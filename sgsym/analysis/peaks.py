@@ -35,6 +35,9 @@ _KINDS = {
 KINDS = tuple(_KINDS)
 _LOBE_REACH = 5  # in half widths of the valley; a Lorentzian's lobes lie at 3.1
 _BACKGROUND_WIDTH = 10  # in median widths
+# A baseline wanders by more than its noise explains: on real chromatograms, by up to this share of the greatest
+# prominence and this significance.
+_RIPPLE_SHARE, _RIPPLE_SIGNIFICANCE = 1e-3, 100
 
 Peak = dict[str, Any]
 
@@ -122,7 +125,7 @@ def _described(found: Found, curves: Curves, search: _Search, sign: int) -> Peak
 
 
 def _features(curves: Curves, search: _Search, sign: int) -> Iterator[tuple[Peak, bool]]:
-    """Each, and whether it is a hump of the background: far wider than most, lower than some, flat on top."""
+    """Each, and whether it looks like background: a ripple, or a hump far wider than most and flat on top."""
     placed = [
         (found.summit, peak)
         for found in detected(curves, search.order, sign, search.threshold)
@@ -133,10 +136,11 @@ def _features(curves: Curves, search: _Search, sign: int) -> Iterator[tuple[Peak
     usual = np.median([size["width"] for size in sizes] or [0])
     highest = max((size["prominence"] for size in sizes), default=0)
     for (summit, peak), size in zip(placed, sizes, strict=True):
-        wide = (
-            search.order == 0 and size["width"] > _BACKGROUND_WIDTH * usual and size["prominence"] < highest
-        )
-        yield peak | size, wide and not is_curved(curves, summit.top, sign, search.threshold)
+        share = size["prominence"] / (highest or 1)
+        ripple = share < _RIPPLE_SHARE and peak["significance"] < _RIPPLE_SIGNIFICANCE
+        hump = share < 1 and size["width"] > _BACKGROUND_WIDTH * usual
+        hump = hump and not is_curved(curves, summit.top, sign, search.threshold)
+        yield peak | size, search.order == 0 and (ripple or hump)
 
 
 def _pieces(line: Signal, x: Floats, options: Options, noise: Noise, highest: int) -> Iterator[Curves]:
@@ -168,7 +172,7 @@ def find_peaks(
     passes: int = 1,
     breaks: Any = None,
     position_deriv: int | None = None,
-    min_prominence: float = 0.0,
+    min_prominence: float | None = None,
     top: int | None = None,
 ) -> dict[str, Any]:
     """The features of one series, by rising position. Without `positions`, sample j lies at start + j · delta.
@@ -183,13 +187,17 @@ def find_peaks(
     position_deriv  3 places maxima and minima by the third derivative, which a sloping baseline does not shift.
     min_prominence  Leaves out the less prominent, and `top` all but so many of the most prominent.
 
-    A hump far wider than the other peaks, and flat on top, is listed under "background".
+    Unless `noise`, `threshold` or `min_prominence` is given, maxima and minima that look like the baseline's are
+    listed under "background": broad humps, and ripples of less than a thousandth of the greatest prominence.
 
     >>> x = np.arange(50)
     >>> round(find_peaks(np.exp(-((x - 20.3) / 6) ** 2), 7, 3)["peaks"][0]["position"], 1)
     20.3
     """
-    order, least = derivative_for(kind, deriv), _not_negative("min_prominence", min_prominence)
+    order, least = (
+        derivative_for(kind, deriv),
+        _not_negative("min_prominence", 0 if min_prominence is None else min_prominence),
+    )
     placing = _placing_derivative(position_deriv, order)
     most = None if top is None else whole_number("top", top, least=1)
     window, degree = window_and_degree(window, degree)
@@ -226,15 +234,18 @@ def find_peaks(
     pieces = [*_pieces(line, x, options, model, placing)]
     if all(len(curves.x) < 3 for curves in pieces):
         raise InputError("too few samples lie together for this filter; widen the window or lower the degree")
+    sifted = noise is None and threshold is None and min_prominence is None
     features = [
-        (peak if len(pieces) == 1 else peak | {"piece": number}, hump)
+        (peak if len(pieces) == 1 else peak | {"piece": number}, sifted and doubtful)
         for number, curves in enumerate(pieces)
         if len(curves.x) >= 3
         for sign in signs
-        for peak, hump in _features(curves, search, sign)
+        for peak, doubtful in _features(curves, search, sign)
         if peak["prominence"] >= least
     ]
-    peaks = sorted((peak for peak, hump in features if not hump), key=lambda peak: -peak["prominence"])[:most]
+    peaks = sorted((peak for peak, aside in features if not aside), key=lambda peak: -peak["prominence"])[
+        :most
+    ]
     return {
         "kind": kind,
         "window": window,
@@ -243,5 +254,5 @@ def find_peaks(
         **summary([model]),
         "threshold": needed,
         "peaks": sorted(peaks, key=lambda peak: (peak.get("piece"), peak["position"])),
-        "background": [peak for peak, hump in features if hump],
+        "background": [peak for peak, aside in features if aside],
     }

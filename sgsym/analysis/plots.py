@@ -55,7 +55,7 @@ def _panels(x_label: str, y_label: str, deriv: int, title: str) -> tuple["Figure
 
 
 def _draw_data(axes: "Axes", x: Any, y: Floats, color: str) -> None:
-    axes.plot(x, y, "." if len(y) <= _MOST_DOTS else ",", color=color, alpha=0.4, markersize=3)
+    axes.plot(x, y, "." if len(y) <= _MOST_DOTS else ",", color=color, alpha=0.4, markersize=3, zorder=1)
 
 
 def filtered_figure(
@@ -92,27 +92,41 @@ class Mark(NamedTuple):
     prominence: float
 
 
-def _label_apart(axes: "Axes", marks: Sequence[Mark], below: bool) -> None:
-    """Upright labels, the most prominent first, and none where it would touch another."""
+def _label_apart(axes: "Axes", marks: Sequence[Mark], x: Any, y: Floats, sign: int) -> None:
+    """Upright labels, the most prominent first. Each clears the data, and steps aside for others or is left out."""
     axes.figure.draw_without_rendering()  # type: ignore[union-attr]
-    room = _LABEL_SIZE * _LINE_SPACING * axes.figure.dpi / 72
-    taken: list[float] = []
+    points = 72 / axes.figure.dpi
+
+    def on_page(x: Any, y: Any) -> Floats:
+        return np.asarray(axes.transData.transform(np.column_stack([axes.convert_xunits(x), y])) * points)
+
+    data, room = on_page(x, y)[~np.isnan(y)], _LABEL_SIZE * _LINE_SPACING
+    taken = np.empty(0)
     for mark in sorted(marks, key=lambda mark: -mark.prominence):
-        across = axes.transData.transform((axes.convert_xunits(mark.x), mark.height))[0]
-        if all(abs(across - other) > room for other in taken):
-            taken.append(across)
-            axes.annotate(
-                mark.label,
-                (mark.x, mark.height),
-                (0, -6 if below else 6),
-                textcoords="offset points",
-                rotation=90,
-                ha="center",
-                va="top" if below else "bottom",
-                size=_LABEL_SIZE,
-                color="C3",
-                in_layout=False,
-            )
+        ((across, up),) = on_page(mark.x, mark.height)
+        places = np.concatenate([[across], taken - room, taken + room])
+        places = places[np.abs(places - across) <= room]
+        free = places[(np.abs(places[:, None] - taken) > 0.99 * room).all(axis=1)]
+        if not free.size:
+            continue
+        place = free[np.argmin(np.abs(free - across))]
+        taken = np.append(taken, place)
+        beneath = data[np.abs(data[:, 0] - place) < room / 2, 1]
+        rise = np.max(sign * (beneath - up), initial=0) + _LABEL_SIZE
+        leader = {"arrowstyle": "-", "color": "C3", "linewidth": 0.4, "relpos": (0.5, sign < 0), "shrinkA": 0}
+        axes.annotate(
+            mark.label,
+            (mark.x, mark.height),
+            (place - across, sign * rise),
+            textcoords="offset points",
+            arrowprops=leader,
+            rotation=90,
+            ha="center",
+            va="bottom" if sign > 0 else "top",
+            size=_LABEL_SIZE,
+            color="C3",
+            in_layout=False,
+        )
 
 
 def peaks_figure(
@@ -132,11 +146,11 @@ def peaks_figure(
     below.plot(x, curve, linewidth=1)
     places, heights = [mark.x for mark in marks], [mark.height for mark in marks]
     if marks:
-        above.plot(places, heights, "|", color="C3", markersize=7)
+        above.plot(places, heights, "|", color="C3", markersize=5)
     if marks and deriv:
         below.vlines(places, 0, 0.05, "C3", linewidth=0.7, transform=below.get_xaxis_transform())
     bottom, top = above.get_ylim()
     room = _LABEL_ROOM * (top - bottom)
     above.set_ylim((bottom - room, top) if kind == "minima" else (bottom, top + room))
-    _label_apart(above, marks, kind == "minima")
+    _label_apart(above, marks, x, y, -1 if kind == "minima" else 1)
     return figure

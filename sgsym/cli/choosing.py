@@ -15,14 +15,17 @@ from sgsym.core.parameters import window_and_degree
 from sgsym.files.series import Series
 
 
-def add_file_and_fit(parser: argparse.ArgumentParser, *, window_required: bool = True) -> None:
+def add_file_and_fit(
+    parser: argparse.ArgumentParser, *, window_required: bool = True, window: str | None = None
+) -> None:
     parser.add_argument("file", type=Path, metavar="FILE", help="the data; - is stdin")
     parser.add_argument(
         "--window",
         type=lambda text: text if text == "auto" else options.whole(text),
         required=window_required,
+        default=window,
         metavar="M",
-        help="number of samples, or auto to choose it from the data",
+        help="number of samples, or auto to choose it from the data" + " (the default)" * bool(window),
     )
     parser.add_argument(
         "--degree",
@@ -90,11 +93,15 @@ def noise_note(noises: Sequence[Noise], names: Sequence[str]) -> str:
     )
 
 
+def chosen_for(arguments: argparse.Namespace, series: Series, **filtering: Any) -> dict[str, Any]:
+    known = {"degree": arguments.degree} | layout_of(series) | noise_given(arguments, series)
+    return choose_filter(series.y, **known | filtering)
+
+
 def fit_for(arguments: argparse.Namespace, series: Series, **filtering: Any) -> tuple[int, int]:
     """The window and degree given, or those chosen for the filter that has the options `filtering`."""
     if arguments.window == "auto":
-        known = {"degree": arguments.degree} | layout_of(series) | noise_given(arguments, series)
-        chosen = choose_filter(series.y, **known | filtering)
+        chosen = chosen_for(arguments, series, **filtering)
         series.notes.append(
             f"window {chosen['window']}, degree {chosen['degree']}, chosen for {noise_text(chosen)}"
         )

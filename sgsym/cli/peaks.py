@@ -24,16 +24,17 @@ from sgsym.io.progress import progress
 from sgsym.runtime import pipeline
 
 EXAMPLES = """
-sgsym peaks raman.csv --window 11 --degree 3 --plot peaks.png
-sgsym peaks chromatogram.csv --window auto --top 5 --x-range 10:20
+sgsym peaks chromatogram.csv --plot peaks.png
+sgsym peaks raman.csv --window 11 --degree 3 --top 5 --x-range 800:1800
 sgsym peaks titration.csv --y 2 --kind inflections --window 7 --degree 3
 sgsym peaks overlap.csv --kind bands --deriv 4 --window 31 --degree 5 --format json
 """
 _SEARCH = ("kind", "deriv", "threshold", "passes", "position_deriv", "min_prominence", "top")
 _FIGURES = ("value", "derivative", "h1", "h2", "h3", "prominence", "width", "area")
 _MOST_DIGITS = 6  # of a figure other than the position, however small the noise
-_COLUMNS_COUNTED = 8
+_COLUMNS_COUNTED, _MOST_NAMED = 8, 3
 _FINEST = 0.01  # of a step of x; interpolation supports no more
+_FINEST_LABEL = 3e-4  # of the range of x; a plot shows no more
 _SECONDS_IN = {"D": 86400, "m": 60, "s": 1, "ms": 1e-3, "us": 0}
 
 
@@ -49,7 +50,7 @@ class _Column(NamedTuple):
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    choosing.add_file_and_fit(parser)
+    choosing.add_file_and_fit(parser, window_required=False, window="auto")
     add("--kind", choices=KINDS, default="maxima", help="(default: maxima)")
     add("--deriv", type=options.whole, metavar="D", help="for bands: 2 (the default) or 4")
     add(
@@ -66,7 +67,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="Z",
         help="the least significance (default: more than noise reaches)",
     )
-    add("--min-prominence", type=options.real, default=0.0, metavar="P", help="leave out the less prominent")
+    add(
+        "--min-prominence",
+        type=options.real,
+        metavar="P",
+        help="leave out the less prominent; 0 lists the background too",
+    )
     add("--top", type=options.whole, metavar="N", help="only the most prominent of each column")
     add("--plot", type=Path, metavar="FILE", help="draw the first column with its features")
     options.add_format(parser)
@@ -97,9 +103,9 @@ def _columns(
     return columns
 
 
-def _position_texts(peak: dict[str, Any], series: Series) -> list[str]:
-    """The position and its uncertainty."""
-    uncertainty = max(peak["uncertainty"], _FINEST * float(np.ptp(series.x)) / len(series.x))
+def _position_texts(peak: dict[str, Any], series: Series, finest: float = 0.0) -> list[str]:
+    """The position and its uncertainty, which is at least `finest` of the range of x."""
+    uncertainty = max(peak["uncertainty"], max(_FINEST / len(series.x), finest) * float(np.ptp(series.x)))
     position, doubt = with_uncertainty(peak["position"], uncertainty)
     if series.time_unit:
         seconds = uncertainty * TIME_UNITS[series.time_unit]
@@ -155,12 +161,12 @@ def _print_json(columns: list[_Column]) -> None:
 def _remark(columns: list[_Column]) -> None:
     typical = {key: np.median([column.report[key] for column in columns]) for key in ("noise", "correlation")}
     note(choosing.noise_text(typical) + (f" (medians of {len(columns)} series)" if len(columns) > 1 else ""))
-    humps = [
-        _position_texts(hump, column.series)[0] for column in columns for hump in column.report["background"]
-    ]
-    if humps:
-        where = ", ".join(humps[:3]) + (", ..." if humps[3:] else "")
-        note(f"taken for background, being far wider than the peaks: {where}; a wider --window would list it")
+    aside = [(peak, column.series) for column in columns for peak in column.report["background"]]
+    if aside:
+        aside.sort(key=lambda pair: -pair[0]["prominence"])
+        where = ", ".join(_position_texts(*pair)[0] for pair in aside[:_MOST_NAMED])
+        more = f" and {len(aside) - _MOST_NAMED} more" if aside[_MOST_NAMED:] else ""
+        note(f"taken for humps or ripples of the baseline: {where}{more}; --min-prominence 0 lists them")
 
 
 def _plot(column: _Column, arguments: argparse.Namespace) -> None:
@@ -185,7 +191,12 @@ def _plot(column: _Column, arguments: argparse.Namespace) -> None:
         return series.moments(np.asarray(x))[()] if series.time_unit else x
 
     marks = [
-        Mark(on_axis(peak["position"]), peak["value"], _position_texts(peak, series)[0], peak["prominence"])
+        Mark(
+            on_axis(peak["position"]),
+            peak["value"],
+            _position_texts(peak, series, _FINEST_LABEL)[0],
+            peak["prominence"],
+        )
         for peak in report["peaks"]
     ]
     title = f"{kind}: window {window}, degree {degree}"
@@ -196,25 +207,23 @@ def _plot(column: _Column, arguments: argparse.Namespace) -> None:
     note(f"wrote {arguments.plot}")
 
 
+def _count(arguments: argparse.Namespace, series: Series, window: int, degree: int) -> int:
+    every = argparse.Namespace(**vars(arguments) | {"top": None, "min_prominence": None})
+    return sum(len(one.report["peaks"]) for one in _columns(every, series, window, degree, _COLUMNS_COUNTED))
+
+
 def _searched(arguments: argparse.Namespace, series: Series) -> list[_Column]:
     order = derivative_for(arguments.kind, arguments.deriv)
-    degree = max(order + 1, 3) if arguments.degree is None else arguments.degree
-    window, degree = choosing.fit_for(arguments, series, deriv=order, degree=degree)
-    wider = 2 * window - 1
-    if arguments.window == "auto" and wider <= len(series.x):
-        # The least error is decided by the tallest and sharpest peaks, and weak ones can need more smoothing.
-        every = argparse.Namespace(**vars(arguments) | {"top": None, "min_prominence": 0})
-        counts = [
-            sum(
-                len(column.report["peaks"])
-                for column in _columns(every, series, one, degree, _COLUMNS_COUNTED)
-            )
-            for one in (window, wider)
-        ]
-        if counts[1] > counts[0]:
-            series.notes.append(f"widened to {wider}, which shows more {arguments.kind}")
-            window = wider
-    return _columns(arguments, series, window, degree)
+    if arguments.degree is None:
+        arguments.degree = max(order + 1, 3)
+    if arguments.window != "auto":
+        return _columns(arguments, series, *choosing.fit_for(arguments, series))
+    chosen = choosing.chosen_for(arguments, series, deriv=order, passes=1 if order else arguments.passes)
+    # The least error is decided by the tallest and sharpest peaks, and weak ones can need more smoothing.
+    windows = [one for one in (chosen["window"], 2 * chosen["window"] - 1) if one <= len(series.x)]
+    window = max(windows, key=lambda one: _count(arguments, series, one, arguments.degree))
+    series.notes.append(f"chose window {window} for degree {arguments.degree}; --window sets another")
+    return _columns(arguments, series, window, arguments.degree)
 
 
 def run(arguments: argparse.Namespace) -> int:
