@@ -68,7 +68,7 @@ def open_source(path: Path, choices: Choices) -> Source:
         return Source(name, ".npy", grid_sheet(name, _read_array(name, data)))
     if data.startswith(b"PK\x03\x04"):
         return Source(name, ".xlsx", grid_sheet(name, read_workbook(name, data, choices.sheet)))
-    if known := spectra_format(name, data):
+    if known := spectra_format(data):
         return Source(name, known, read_spectra(name, data, known))
     if is_json(data):
         return Source(name, "JSON", grid_sheet(name, read_json(name, data)))

@@ -80,6 +80,7 @@ def test_any_values_survive_compression(read):
     [
         lambda text: text.encode("utf-16"),
         lambda text: text.encode("utf-8-sig"),
+        lambda text: text.replace("##", "## ").replace("=", " = "),
         lambda text: text.replace("\n", "\r").encode() + b"\x1a\0\0",
         lambda text: (
             text.replace("##", " ##").replace("XYDATA=", "xy data = ").replace("film", "é").encode("cp1252")
@@ -145,6 +146,22 @@ def test_jcamp_that_contradicts_itself_is_refused(text, words, read):
         read(text)
 
 
+def test_a_miscount_passes_only_if_the_step_of_x_confirms_the_points_found(read):
+    series = read(block(NPOINTS=11, DELTAX=0.1))
+    assert (series.x[-1], series.y.shape, "declares 11 points" in " ".join(series.notes)) == (
+        400.9,
+        (1, 10),
+        True,
+    )
+    with pytest.raises(InputError, match="declares 11 points"):
+        read(block(NPOINTS=11, DELTAX=0.1, LASTX=401))
+
+
+def test_names_keep_their_symbols_and_stay_apart(read):
+    series = read(block(XUNITS="V", YUNITS="A") * 2)
+    assert (series.x_name, series.names) == ("V", ["A 1", "A 2"])
+
+
 def test_a_shifted_x_and_a_y_beyond_its_range_are_told(read):
     assert "keeping to the declared range" in " ".join(read(block(FIRSTX=0, LASTX=0.9)).notes)
     assert "declares -35 to 0.1" not in " ".join(read(block(MINY=-0.035, MAXY=0.51)).notes)
@@ -197,7 +214,7 @@ def opus(*spectra, points=3):
     return head.ljust(504, b"\0") + b"".join(content for _, content in blocks)
 
 
-ABSORBANCE, SAMPLE = 0x100F, 0x407
+ABSORBANCE, SAMPLE, REFERENCE, REFERENCE_INTERFEROGRAM = 0x100F, 0x407, 0x40B, 0x80B
 
 
 def test_opus_gives_the_result_and_the_rest_by_number(read):
@@ -209,6 +226,8 @@ def test_opus_gives_the_result_and_the_rest_by_number(read):
         [[2, 4, 8]],
     )
     assert read(data, table=1).names == ["sample spectrum"]
+    background = opus((REFERENCE_INTERFEROGRAM, [1, 2, 4]), (REFERENCE, [7, 8, 9]))
+    assert read(background).names == ["reference spectrum"]
 
 
 def zipped(name):

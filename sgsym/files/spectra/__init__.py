@@ -48,11 +48,12 @@ _SHORT_SIGNATURES = {
 _BINARY = re.compile(rb"\0\0[^\0\t\n\r -~]")
 # RRUFF's and other text exports borrow the ## labels, but have none of these.
 _JCAMP = re.compile(
-    rb"(?:^|[\r\n])[ \t]*##(?:JCAMP[-_ ]?(?:DX|CS)|XYDATA|XYPOINTS|PEAK ?TABLE|NTUPLES)[ \t]*=", re.IGNORECASE
+    rb"(?:^|[\r\n])[ \t]*##[ \t]*(?:JCAMP[-_ ]?(?:DX|CS)|XY ?(?:DATA|POINTS)|(?:PEAK|DATA) ?TABLE|NTUPLES)[ \t]*=",
+    re.IGNORECASE,
 )
 
 
-def spectra_format(name: str, data: bytes) -> str | None:
+def spectra_format(data: bytes) -> str | None:
     """The name of a known format, whether or not it can be read; None for any other."""
     head = data[:_HEAD_BYTES]
     signatures = _SIGNATURES | _SHORT_SIGNATURES if _BINARY.search(head) else _SIGNATURES

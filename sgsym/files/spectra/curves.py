@@ -38,6 +38,10 @@ def range_notes(y: NDArray[np.float64], low: float, high: float) -> list[str]:
     return [f"y runs from {np.nanmin(y):g} to {np.nanmax(y):g}, though the file declares {low:g} to {high:g}"]
 
 
+def _distinct(names: list[str]) -> list[str]:
+    return names if len(set(names)) == len(names) else [f"{name} {n}" for n, name in enumerate(names, 1)]
+
+
 def joined(curves: Iterable[Spectra]) -> list[Spectra]:
     """One block for all the curves that have one title and one x."""
     groups: dict[tuple[str, str, bytes], list[Spectra]] = {}
@@ -46,7 +50,7 @@ def joined(curves: Iterable[Spectra]) -> list[Spectra]:
     return [
         replace(
             group[0],
-            names=[name for curve in group for name in curve.names],
+            names=_distinct([name for curve in group for name in curve.names]),
             y=np.vstack([curve.y for curve in group]),
             notes=list(dict.fromkeys(note for curve in group for note in curve.notes)),
         )

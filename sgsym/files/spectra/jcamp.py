@@ -85,8 +85,9 @@ def _page_labels(labels: Mapping[str, str], x: str, y: str) -> dict[str, str]:
         "XFACTOR": of(x, "FACTOR"),
         "XUNITS": of(x, "UNITS"),
         "YFACTOR": of(y, "FACTOR"),
+        "YUNITS": of(y, "VARNAME") or y,
         # Pages that are merely numbered hold different variables, such as the real and imaginary parts.
-        "YUNITS": f"{of(y, 'VARNAME') or y} {'' if page.startswith('N=') else page}".strip(),
+        "PAGE": "" if re.match("N?=", page) else page,
     }
 
 
@@ -135,14 +136,27 @@ def _check_x(table: Ordinates, x: Floats, factor: float) -> list[str]:
     raise InputError(clash)
 
 
+def _step_confirms(labels: Mapping[str, str], found: int, length: float) -> bool:
+    """Some writers miscount. In a file that was cut short, the steps would not reach the end of x."""
+    step = abs(_declared(labels, "DELTAX", 0.0))
+    return abs((found - 1) * step - abs(length)) < step / 4
+
+
 def _even_points(record: _Record, labels: Mapping[str, str]) -> _Points:
     count = int(_declared(labels, "NPOINTS"))
     if not 0 < count <= MAX_POINTS:
         raise InputError(f"it declares {shown(count)} points, not 1 to {MAX_POINTS:,}")
     table = read_ordinates(record.lines, count)
-    _check_count(len(table.values), count)
-    x = even_axis(_declared(labels, "FIRSTX"), _declared(labels, "LASTX"), count)
-    return x, np.array(table.values), _check_x(table, x, _declared(labels, "XFACTOR", 1.0))
+    found, first, last = len(table.values), _declared(labels, "FIRSTX"), _declared(labels, "LASTX")
+    notes = []
+    if found != count and _step_confirms(labels, found, last - first):
+        notes = [
+            f"the file declares {count:,} points, but holds {found:,}, as its range and step of x demand"
+        ]
+    else:
+        _check_count(found, count)
+    x = even_axis(first, last, found)
+    return x, np.array(table.values), notes + _check_x(table, x, _declared(labels, "XFACTOR", 1.0))
 
 
 def _listed_points(record: _Record, labels: Mapping[str, str], width: int) -> _Points:
@@ -154,8 +168,8 @@ def _listed_points(record: _Record, labels: Mapping[str, str], width: int) -> _P
 
 
 def _worded(label: str) -> str:
-    """The standard's capitals in lower case."""
-    return label.lower() if label.isupper() else label
+    """The standard's capitals in lower case, but for symbols such as V and MHZ."""
+    return label.lower() if label.isupper() and re.search("[A-Z]{4}", label) else label
 
 
 def _curve(record: _Record, labels: Mapping[str, str]) -> Spectra:
@@ -177,12 +191,12 @@ def _curve(record: _Record, labels: Mapping[str, str]) -> Spectra:
         notes += range_notes(y, _declared(labels, "MINY"), _declared(labels, "MAXY"))
     units = labels.get("XUNITS") or "x"
     peaks = record.label == "PEAKTABLE" or form.endswith("PEAKS")
-    notes += ["this is a table of peaks, not a sampled curve: a filter means little on it"] * peaks
+    notes += ["the file calls this a table of peaks; a filter is meant for a sampled curve"] * peaks
     return Spectra(
         labels.get("TITLE", ""),
         _X_NAMES.get(units.upper(), _worded(units)),
         x,
-        [_worded(labels.get("YUNITS") or "y")],
+        [f"{_worded(labels.get('YUNITS') or 'y')} {labels.get('PAGE', '')}".strip()],
         y[np.newaxis],
         notes,
         main=not peaks,

@@ -21,7 +21,7 @@ _X_NAMES = {
     "PNT": "point",
 }
 # brukeropus's keys for what a measurement is made for, the likeliest first. The rest lead up to these.
-_RESULTS = ("a", "t", "r", "ra", "km", "logr", "atr", "e", "pas", "sm")
+_RESULTS = ("a", "t", "r", "ra", "km", "logr", "atr", "e", "pas", "sm", "rf")
 _FLOATS = 1  # of the data point formats
 
 
@@ -33,13 +33,15 @@ def _parsed(data: bytes) -> Any:
         return library.read_opus(str(path))
 
 
-def _check_whole(file: Any, size: int) -> None:
-    if any(entry["start"] + entry["size"] > size for entry in file.directory.toc):
-        raise InputError("it is shorter than its directory declares")
-    # brukeropus passes over a block that it cannot use, and another would be taken for the result.
-    for block in (*file.unmatched_data_blocks, *file.parse_error_blocks):
-        if (key := block.get_data_key()) in _RESULTS and key not in file.all_data_keys:
-            raise InputError(f"its {block.get_label().lower()} does not hold the points that it declares")
+def _result_key(file: Any) -> str | None:
+    # brukeropus passes over a block that it cannot use, and another must not be taken for the result.
+    unused = {
+        block.get_data_key(): block for block in (*file.unmatched_data_blocks, *file.parse_error_blocks)
+    }
+    key = next((key for key in _RESULTS if key in file.all_data_keys or key in unused), None)
+    if key is not None and key not in file.all_data_keys:
+        raise InputError(f"its {unused[key].get_label().lower()} does not hold the points that it declares")
+    return key
 
 
 def _spectra(block: Any, main: bool) -> Spectra:
@@ -62,8 +64,9 @@ def _spectra(block: Any, main: bool) -> Spectra:
 def read(data: bytes) -> list[Spectra]:
     try:
         file = _parsed(data)
-        _check_whole(file, len(data))
-        main = next((key for key in _RESULTS if key in file.all_data_keys), None)
+        if any(entry["start"] + entry["size"] > len(data) for entry in file.directory.toc):
+            raise InputError("it is shorter than its directory declares")
+        main = _result_key(file)
         return [_spectra(block, block.key == main) for block in file.iter_all_data()]
     except (SgsymError, OSError):
         raise
