@@ -15,8 +15,8 @@ ROWS = [["x", "y"], *([n, n * n] for n in range(12))]
 SHEET = "xl/worksheets/sheet1.xml"
 
 
-def book(old="^$", new="", **sheets):
-    """A workbook of these sheets, with `old` replaced in the first one's XML."""
+def book(old="^$", new="", part=SHEET, **sheets):
+    """A workbook of these sheets, with `old` replaced in the XML of one part."""
     made = openpyxl.Workbook()
     made.remove(made.active)
     for title, rows in (sheets or {"data": ROWS}).items():
@@ -29,8 +29,8 @@ def book(old="^$", new="", **sheets):
         zipfile.ZipFile(out := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as target,
     ):
         for name in source.namelist():
-            part = source.read(name).decode()
-            target.writestr(name, re.sub(old, new, part) if name == SHEET else part)
+            text = source.read(name).decode()
+            target.writestr(name, re.sub(old, new, text) if name == part else text)
     return out.getvalue()
 
 
@@ -71,6 +71,25 @@ def test_times_with_fractions_of_a_second(day, read):
     assert read(book(data=[["t", "y"], *rows])).delta == 0.5
 
 
+def test_a_faulty_fill_is_no_obstacle_and_dates_stay_dates(read):
+    rows = [["day", "y"], *([datetime.date(2024, 2, n), n] for n in range(1, 9))]
+    data = book("<fill>.*?</fill>", "<fill/>", "xl/styles.xml", data=rows)
+    with pytest.raises(TypeError):
+        openpyxl.load_workbook(io.BytesIO(data))
+    assert read(data).origin == np.datetime64("2024-02-01")
+
+
+def test_a_heading_of_two_lines(read):
+    assert read(book(data=[["x", "mass_x000D_\n(g)"], *ROWS[1:]])).names == ["mass (g)"]
+
+
+def test_durations_count_seconds(read):
+    assert (
+        read(book(data=[["t", "y"], *([datetime.timedelta(hours=9 * n), n] for n in range(9))])).delta
+        == 32400
+    )
+
+
 def test_cells_without_addresses_and_text_in_runs(read):
     assert read(book(r' r="\w+"', "")).y[0, -1] == 121
     runs = '<c r="B1" t="inlineStr"><is><r><t>CO</t></r><r><t>2</t></r><rPh><t>see</t></rPh></is></c>'
@@ -106,6 +125,7 @@ def damaged_stream():
         lambda: book()[:-40],
         lambda: book("</sheetData>.*", ""),
         lambda: book("<v>16</v>", "<v>1x</v>"),
+        lambda: book('<row r="6"', '<row r="2"'),
         lambda: book('<c r="B6".*?</c>', '<c r="B6" t="s"><v>99</v></c>'),
     ],
 )
