@@ -139,4 +139,7 @@ def try_the_limit(folder: Path) -> None:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
+        # Both sides run from compiled bytecode, as installed packages do.
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+        os.environ["PYTHONPYCACHEPREFIX"] = scratch
         (try_the_limit if sys.argv[1:] == ["limit"] else compare)(Path(scratch))

@@ -7,6 +7,7 @@ import argparse
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import nullcontext
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -37,11 +38,10 @@ cat log.txt | sgsym filter - --window 21 --degree 2 --format csv
 
 
 class _Filtered(NamedTuple):
-    """`about` says in JSON what was done, and `notes` in words."""
+    """`about` says in JSON what was done."""
 
     result: Result
     about: dict[str, Any]
-    notes: list[str]
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -53,13 +53,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_passes(parser)
     add = parser.add_argument
     add("--standard-errors", action="store_true", help="add a column of them after each result")
-    add("--noise", type=options.real, metavar="SIGMA", help="for them (default: estimated from the data)")
-    add(
-        "--correlation",
-        type=options.real,
-        metavar="RHO",
-        help="of neighbouring samples' noise (default: estimated, or 0 with --noise or --sigma)",
-    )
+    choosing.add_noise(parser)
     add("--output", type=Path, metavar="FILE", help="write here instead of to stdout")
     add("--format", choices=FORMATS, help="(default: by the name of --output; else the same as the input's)")
     add("--plot", type=Path, metavar="FILE", help="draw the data and the result")
@@ -74,8 +68,8 @@ def _check_flags(arguments: argparse.Namespace) -> None:
         )
     if arguments.span is not None and arguments.degree is None:
         raise ParameterError("degree", "--degree is required with --span")
-    if arguments.noise is not None and arguments.sigma is not None:
-        raise ParameterError("noise", "--noise and --sigma both give the samples' σ; leave one out")
+    if arguments.standard_errors and isinstance(arguments.robust, str):
+        raise ParameterError("robust", "an envelope has no standard errors; give --robust without a side")
 
 
 def _output_format(arguments: argparse.Namespace, output: Path | None) -> str:
@@ -89,54 +83,65 @@ def _output_format(arguments: argparse.Namespace, output: Path | None) -> str:
 
 
 def _filtered(arguments: argparse.Namespace, series: Series) -> _Filtered:
+    """Adds what it has to tell to the notes of `series`."""
     if series.positions is not None and arguments.edges != "fit":
         raise ParameterError(
             "edges", "x is uneven, so nothing can be added past its ends; use --edges fit or --spacing even"
         )
     stages, span = stages_from(arguments, series), span_from(arguments, series)
+    noise = choosing.noise_given(arguments, series)
+    mode = "interp" if arguments.edges == "fit" else arguments.edges
     window: int | None = None
     degree = arguments.degree
     if span is None:
-        window, degree = choosing.fit_for(arguments, series, deriv=arguments.deriv, **stages)
-    fit = (series.y, window, degree, derivative_order(arguments.deriv, degree))
-    stages |= {"delta": series.delta, "positions": series.positions, "span": span, "robust": arguments.robust}
+        window, degree = choosing.fit_for(arguments, series, deriv=arguments.deriv, mode=mode, **stages)
+    deriv = derivative_order(arguments.deriv, degree)
+    stages |= {"delta": series.delta, "positions": series.positions, "span": span}
 
     signal, settings = pipeline.prepare(
-        *fit, edges=arguments.edges, cval=arguments.cval, nan_policy="omit", **stages
+        series.y,
+        window,
+        degree,
+        deriv,
+        edges=arguments.edges,
+        cval=arguments.cval,
+        sample_weight=noise.get("sample_weight"),
+        nan_policy="omit",
+        **stages,
     )
     outcome = pipeline.run(signal, settings)
     if np.isinf(outcome.values).any():
         raise InputError("the results overflow a float; rescale the data")
-    notes = notes_on(series, signal, settings, outcome)
+    series.notes += notes_on(series, signal, settings, outcome)
     if outcome.unreliable is not None:
         outcome.values[outcome.unreliable] = np.nan
-    result = Result(series, outcome.values, order=arguments.deriv * arguments.passes)
+    result = Result(series, outcome.values, order=deriv * arguments.passes)
     about = {
         "window": None if signal.reach else settings.plan.window,
-        "span": span,
         "degree": degree,
         "deriv": result.order,
         "even": series.positions is None,
-        "noise": None,
-        "correlation": None,
-    }
+    } | ({} if span is None else {"span": span})
+
     if arguments.standard_errors:
-        errors, noises = errors_and_noise(
-            *fit,
-            noise=arguments.noise if series.sigma is None else series.sigma,
-            correlation=arguments.correlation,
-            mode="interp" if arguments.edges == "fit" else arguments.edges,
-            **stages,
-        )
+        errors, noises = errors_and_noise(series.y, window, degree, deriv, mode=mode, **noise, **stages)
         result.errors = np.where(np.isnan(result.values), np.nan, errors)
-        about |= summary(noises)
-        notes.append(choosing.noise_note(noises, series.names))
-    return _Filtered(result, about, notes)
+        if arguments.noise is None:
+            about |= summary(noises)
+            series.notes.append(choosing.noise_note(noises, series.names))
+    return _Filtered(result, about)
+
+
+def _told(done: Sequence[_Filtered]) -> Iterator[str]:
+    """Of several pairs of x and y, each note names its own."""
+    for series in (one.result.series for one in done):
+        yield from (f"{series.names[0]}: {remark}" if len(done) > 1 else remark for remark in series.notes)
 
 
 def _left_aside(arguments: argparse.Namespace, series: Series, output_format: str) -> Iterator[str]:
-    if not arguments.standard_errors and (arguments.noise, arguments.correlation) != (None, None):
-        yield "--noise and --correlation serve only --standard-errors, which was not given"
+    needs_noise = arguments.standard_errors or arguments.window == "auto"
+    if not needs_noise and (arguments.noise, arguments.correlation) != (None, None):
+        yield "--noise and --correlation serve only --standard-errors and --window auto"
     if output_format == "npy" and series._written.labels:
         yield "an .npy file holds the spectra without their labels"
     if arguments.plot and series.others:
@@ -155,7 +160,7 @@ def _write(done: Sequence[_Filtered], notes: list[str], output: Path | None, out
 def _plot(done: _Filtered, path: Path) -> None:
     result, series, about = done.result, done.result.series, done.about
     x = series.moments(series.x) if series.time_unit else series.x
-    width = f"window {about['window']}" if about["span"] is None else f"span {about['span']:g}"
+    width = f"span {about['span']:g}" if "span" in about else f"window {about['window']}"
     curves = (series.names, series.y, result.values, result.errors)
     title = f"{width}, degree {about['degree']}"
     save_figure(filtered_figure(x, series.x_name, *curves, result.order, title), path)
@@ -169,14 +174,11 @@ def run(arguments: argparse.Namespace) -> int:
     series = reading.series_from(arguments, output, arguments.plot)
     every = [series, *series.others]
     check_breaks(arguments, every)
-    done = [_filtered(arguments, one) for one in every]
-    for one in done[1:]:
-        one.notes[:0] = one.result.series.notes
-    for one in done:
-        about_whom = f"{one.result.series.names[0]}: " * (len(done) > 1)
-        series.notes += [about_whom + remark for remark in one.notes]
-    series.notes += _left_aside(arguments, series, output_format)
+    done = [_filtered(arguments, replace(one, notes=[])) for one in every]
+    series.notes += _told(done)
     reading.tell(series)
+    for remark in _left_aside(arguments, series, output_format):
+        note(remark)
     _write(done, series.notes, output, output_format)
     if arguments.plot:
         _plot(done[0], arguments.plot)

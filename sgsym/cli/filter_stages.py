@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sgsym.cli import options
-from sgsym.core.errors import InputError, ParameterError, shown
+from sgsym.core.errors import ParameterError, shown
 from sgsym.core.numerals import read_rational
 from sgsym.files.series import TIME_UNITS, Floats, Series
 from sgsym.files.writing.arranging import x_outgrows_floats
@@ -66,11 +66,6 @@ def add_stages(parser: argparse.ArgumentParser) -> None:
         help="reweight against outliers, or follow the upper or lower envelope",
     )
     add("--period", type=options.real, metavar="P", help="the data are angles: 360 for degrees")
-    add(
-        "--sigma",
-        metavar="COLUMN",
-        help="each sample's σ, to weight the fit and the errors; a,b for two series",
-    )
 
 
 def _in_units_of_x(name: str, distance: Distance, series: Series) -> float:
@@ -159,21 +154,6 @@ def x_text(series: Series, sample: int) -> str:
     return f"{series.x[sample]:g}" if cells is None else cells[sample]
 
 
-def _sample_weight(series: Series) -> Floats | None:
-    if series.sigma is None:
-        return None
-    with np.errstate(all="ignore"):
-        weight = np.where(np.isnan(series.y), 0, series.sigma**-2)
-    if (bad := ~np.isnan(series.y) & ~((series.sigma > 0) & (weight > 0) & np.isfinite(weight))).any():
-        line, sample = np.argwhere(bad)[0]
-        sigma = "missing" if np.isnan(series.sigma[line, sample]) else f"{series.sigma[line, sample]:g}"
-        raise InputError(
-            f"σ of {shown(series.names[line])} is {sigma} at x = {x_text(series, sample)}; it must be positive "
-            "wherever there is a sample"
-        )
-    return weight
-
-
 def stages_from(arguments: argparse.Namespace, series: Series) -> dict[str, Any]:
     """The keywords that `savgol_filter`, `standard_errors` and `choose_filter` share."""
     return {
@@ -183,7 +163,7 @@ def stages_from(arguments: argparse.Namespace, series: Series) -> dict[str, Any]
         "breaks": _starts(arguments, series),
         "max_gap": None if arguments.max_gap is None else _max_gap(arguments, series),
         "period": arguments.period,
-        "sample_weight": _sample_weight(series),
+        "robust": arguments.robust,
     }
 
 

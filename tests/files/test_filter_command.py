@@ -211,6 +211,23 @@ def test_sigma_weights_the_fit_and_the_errors(filtered):
     assert_allclose(report["values"][:, 4], [fit[2], covariance[2, 2] ** 0.5])
 
 
+def test_a_sample_without_sigma_is_a_gap_and_is_told(filtered):
+    report = filtered(*FILTER, "--sigma", "s", x=range(7), y=[0, 1, 2, 99, 4, 5, 6], s=[1, 1, 1, "", 1, 1, 1])
+    assert_allclose(report["values"], range(7), atol=1e-12)
+    assert "1 sample(s) have no σ" in report["said"]
+
+
+def test_x_range_leaves_the_other_rows_out_of_the_fit(filtered):
+    report = filtered(*FILTER, "--x-range", "20:", x=N, y=STEP)
+    assert (report["x"]["values"], "20 row(s)" in report["said"]) == (list(range(20, 40)), True)
+    assert_allclose(report["values"], STEP[20:])
+
+
+def test_json_has_further_keys_only_where_they_apply(filtered):
+    report = filtered(*FILTER, "--standard-errors", "--noise", 1, x=X, y=Y)
+    assert list(report)[:-2] == ["window", "degree", "deriv", "even", "notes", "x", "columns"]
+
+
 def test_the_noise_model_is_reported(filtered):
     noise = np.convolve(np.random.default_rng(0).normal(0, 0.6, 3000), 0.8 ** np.arange(60), "valid")
     report = filtered("--window", 31, "--degree", 2, "--standard-errors", y=noise.round(4))
@@ -234,8 +251,9 @@ def test_auto_chooses_for_the_filter_that_is_asked_for(given, filtered):
 
 
 @pytest.mark.parametrize("edges", ["fit", "mirror", "wrap", "nearest", "constant"])
-def test_the_note_on_a_causal_offset_is_true(edges, filtered):
-    flags = ["--window", 8, "--degree", 1, "--offset", 3.5, "--edges", edges]
+@pytest.mark.parametrize(("offset", "passes"), [(2.5, 1), (4, 1), (2.5, 2)])
+def test_the_note_on_a_causal_offset_is_true(edges, offset, passes, filtered):
+    flags = ["--window", 6, "--degree", 1, "--offset", offset, "--edges", edges, "--passes", passes]
     responses = [filtered(*flags, y=np.eye(12)[n]) for n in range(12)]
     early = np.count_nonzero(np.tril([report["values"] for report in responses], -1).round(12).any(axis=0))
     said = responses[0]["said"]
@@ -258,10 +276,12 @@ def test_the_note_on_a_causal_offset_is_true(edges, filtered):
         ("--window 5 --degree 2 --breaks 99", "never reaches 99; it runs from 0 to 8"),
         ("--window 5 --degree 2 --breaks noon", "values of x"),
         ("--window 5 --degree 2 --max-gap 0.5", "at least the step"),
+        ("--window 5 --degree 2 --robust upper --standard-errors", "without a side"),
+        ("--span 1.5 --degree 2 --spacing uneven", "widen"),
         ("--window 5 --degree 2 --period 0", "period"),
         ("--window 5 --degree 2 --robust sideways", "upper"),
-        ("--window 5 --degree 2 --sigma s", "is -1 at x = 0"),
-        ("--window 5 --degree 2 --sigma s --noise 1", "leave one out"),
+        ("--window 5 --degree 2 --sigma s", "must be positive"),
+        ("--window 5 --degree 2 --sigma s --noise 1", "not allowed with"),
         ("--window 5 --degree 2 --standard-errors --correlation 2", "correlation"),
     ],
 )

@@ -1,5 +1,6 @@
 """Writes a table as text. Each block is laid out as a matrix of bytes, whose unused ones are then deleted."""
 
+import re
 from typing import BinaryIO, NamedTuple
 
 import numpy as np
@@ -9,6 +10,8 @@ from sgsym.files.values import is_number
 from sgsym.files.writing.arranging import Table, Texts
 from sgsym.files.writing.digits import Bytes, float_rows, squeezed
 
+_SIGNED = re.compile(r"\n\s*[-+]")
+
 
 class _Style(NamedTuple):
     delimiter: str
@@ -17,23 +20,35 @@ class _Style(NamedTuple):
     gap: str
 
 
-def _cell(text: str, numeric: bool, style: _Style) -> bytes:
+def _cell(text: str, numeric: bool, style: _Style) -> str:
     if numeric:
-        text = text.replace(style.input_mark, style.mark)
+        text = text.replace(style.input_mark, style.mark) or style.gap
     elif text.lstrip().startswith(("=", "+", "-", "@")) and not is_number(text):
         text = f"'{text}"  # a spreadsheet would run it as a formula
     if any(sign in text for sign in f'{style.delimiter}"\r\n') or (style.gap and not text):
         text = '"' + text.replace('"', '""') + '"'
-    return text.encode(errors="replace")
+    return text
+
+
+def _lines_as_rows(text: str) -> Bytes:
+    """A row for each line, with its last byte free."""
+    flat = np.frombuffer(f"{text}\n".encode(errors="replace"), np.uint8)
+    lengths = np.diff(np.flatnonzero(flat == ord("\n")), prepend=-1)
+    rows = np.zeros((len(lengths), lengths.max()), np.uint8)
+    rows[np.arange(rows.shape[1]) < lengths[:, np.newaxis]] = flat * (flat != ord("\n"))
+    return rows
 
 
 def _text_rows(texts: Texts, style: _Style) -> Bytes:
-    if texts.numeric and style.mark != style.delimiter:
-        filled = [cell or style.gap for cell in texts.cells] if style.gap else texts.cells
-        cells = "\n".join(filled).replace(style.input_mark, style.mark).encode().split(b"\n")
-    else:
-        cells = [_cell(cell, texts.numeric, style) for cell in texts.cells]
-    rows = np.array(cells, f"S{max(map(len, cells)) + 1}").view(np.uint8).reshape(len(cells), -1)
+    text = "\n".join(texts.cells)
+    if texts.numeric:
+        text = text.replace(style.input_mark, style.mark)
+    # Cell by cell is ten times slower, and is for a block in which some cell may need care.
+    signs = style.delimiter + ('"\r' if texts.numeric else '"\r=@')
+    plain = not any(sign in text for sign in signs) and (texts.numeric or not _SIGNED.search(f"\n{text}"))
+    if not plain or (style.gap and "" in texts.cells):
+        text = "\n".join(_cell(cell, texts.numeric, style) for cell in texts.cells)
+    rows = _lines_as_rows(text)
     rows[:, -1] = ord(style.delimiter)
     return rows
 
@@ -51,7 +66,8 @@ def write_delimited(stream: BinaryIO, table: Table, delimiter: str, input_mark: 
     # Between blanks, or alone on its line, an empty cell would be lost.
     style = _Style(delimiter, input_mark, mark, gap="nan" if delimiter == " " or table.shape[1] == 1 else "")
     if table.header is not None:
-        stream.write(delimiter.encode().join(_cell(*head, style) for head in table.header) + b"\n")
+        header = delimiter.join(_cell(*head, style) for head in table.header)
+        stream.write(f"{header}\n".encode(errors="replace"))
     for parts in table.blocks():
         rows = np.hstack(
             [

@@ -74,10 +74,13 @@ def _encoded(value: Any, key: str | None = None) -> Iterator[bytes]:
 
 
 def write_json(stream: BinaryIO, results: Sequence[Result], abouts: Sequence[Mapping[str, object]]) -> None:
-    first, *others = map(_part, results, abouts)
+    document, *others = map(_part, results, abouts)
+    # A lone label is the spectra's names, which the columns have.
     labels = labels_of(results[0]) if results[0].series._written.in_rows else []
-    listed = [{"name": label.name, "values": label.cells} for label in labels]
-    document = first | {"labels": listed, "others": others}
+    if len(labels) > 1 or not all(label.leading for label in labels):
+        document["labels"] = [{"name": label.name, "values": label.cells} for label in labels]
+    if others:
+        document["others"] = others
     # Every value is followed by a comma, and little else is.
     with progress("writing", sum(len(r.series.x) * (len(r.names()) + 1) for r in results)) as advance:
         for chunk in _encoded(document):
@@ -99,4 +102,8 @@ def write_array(stream: BinaryIO, results: Sequence[Result]) -> None:
     header = {"descr": np.dtype(np.float64).str, "fortran_order": in_columns, "shape": shape}
     np.lib.format.write_array_header_1_0(stream, header)
     for line in lines:
-        stream.write(np.append(line, np.full(length - len(line), np.nan)).data)
+        padded = np.full(length, np.nan)
+        np.copyto(
+            padded[: len(line)], line, where=~np.isnan(line)
+        )  # one NaN, whatever sign an engine gave it
+        stream.write(padded.data)

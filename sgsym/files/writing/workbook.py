@@ -29,8 +29,10 @@ def write_workbook(stream: BinaryIO, table: Table, input_mark: str, *, keep_as_t
         return made
 
     def copied(text: str, numeric: bool) -> Any:
+        if not text:
+            return None
         plain = text.replace(input_mark, ".") if numeric else text
-        return cell(plain, "n" if numeric and not keep_as_text else "s") if text else None
+        return cell(repr(float(plain)), "n") if numeric and not keep_as_text else cell(plain, "s")
 
     def cells(part: Texts | Floats) -> list[list[Any]]:
         if isinstance(part, Texts):
