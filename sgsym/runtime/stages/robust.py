@@ -1,8 +1,8 @@
 """Weights that let a fit ignore outliers, or follow an envelope: iteratively reweighted least squares.
 
 A least-squares fit is dragged off by an outlier, so that all its neighbours look like outliers too. The first
-rounds therefore use Cauchy's weights, which still rank samples that are all far off. The last use Tukey's
-bisquare, which rejects.
+rounds therefore use Cauchy's weights, which still rank samples that are all far off. The next use Tukey's
+bisquare, which rejects. The last gives ordinary samples their full weight back, so clean data lose next to nothing.
 """
 
 import numpy as np
@@ -19,9 +19,7 @@ from sgsym.runtime.stages.routes import route_for
 
 _MAD_TO_SIGMA = 1.4826
 _CAUCHY, _BISQUARE = 2.385, 4.685  # in σ: each keeps 95% of least squares' efficiency on normal noise
-# A fixed count keeps each line's result independent of the others. More rounds gain nothing in
-# benchmarks/robust.py until half of the samples are outliers.
-_CAUCHY_ROUNDS, _BISQUARE_ROUNDS = 5, 4
+_ORDINARY = 2.5  # σ, within which 99% of normal noise lies
 # No weight falls to zero, so that a window of nothing but suspects still has a fit.
 _FLOOR = 1e-3
 _ACCURACY = 1e-13  # of the filter, relative to the samples: smaller residuals say nothing
@@ -31,10 +29,22 @@ def _cauchy(sizes: Floats) -> Floats:
     return 1 / (1 + (sizes / _CAUCHY) ** 2)
 
 
+def _rejecting(weights: Floats, sizes: Floats) -> Floats:
+    floored: Floats = np.maximum(weights, _FLOOR / np.maximum(sizes / _BISQUARE, 1) ** 2)
+    return floored
+
+
 def _bisquare(sizes: Floats) -> Floats:
-    squares = (sizes / _BISQUARE) ** 2
-    weights: Floats = np.maximum(np.maximum(1 - squares, 0) ** 2, _FLOOR / np.maximum(squares, 1))
-    return weights
+    return _rejecting(np.maximum(1 - (sizes / _BISQUARE) ** 2, 0) ** 2, sizes)
+
+
+def _flat_topped(sizes: Floats) -> Floats:
+    return _rejecting(np.clip((_BISQUARE - sizes) / (_BISQUARE - _ORDINARY), 0, 1) ** 2, sizes)
+
+
+# A fixed count keeps each line's result independent of the others. More rounds gain nothing in
+# benchmarks/robust.py until half of the samples are outliers.
+_ROUNDS = [_cauchy] * 5 + [_bisquare] * 4 + [_flat_topped]
 
 
 def _medians(values: Array) -> Array:
@@ -49,6 +59,24 @@ def _local_medians(values: Floats, window: int) -> Floats:
     windows = sliding_window_view(values, min(window, length), axis=1)[:, ::step]
     nearest = (np.arange(length) - window // 2 + step // 2) // step
     return _medians(windows)[:, nearest.clip(0, windows.shape[1] - 1), 0]
+
+
+def _least_sigma(lines: Array) -> Floats:
+    """Where most samples repeat the one before, most residuals can vanish, and say nothing of the noise.
+
+    If most of the others move by one and the same step, the samples are counts or coarsely rounded, and that step
+    is no outlier. It must occur more often than the twice of a lone spike.
+    """
+    least: Floats = np.fmax(_ACCURACY * _medians(np.abs(lines)), np.finfo(float).tiny)
+    steps = np.abs(np.diff(lines, prepend=lines[:, :1]))
+    flat = _medians(steps)[:, 0] == 0
+    moves = np.where(steps[flat] > 0, steps[flat], np.nan)
+    step = np.fmin.reduce(moves, axis=1, keepdims=True)
+    singles, longer = (
+        np.count_nonzero(kind, axis=1, keepdims=True) for kind in (moves < 1.5 * step, moves > 1.5 * step)
+    )
+    least[flat] = np.fmax(least[flat], np.where(singles > np.maximum(longer, 2), step / 2, 0))
+    return least
 
 
 def _smoother(signal: Signal, options: Options) -> tuple[Route, Pass]:
@@ -93,14 +121,14 @@ def robust_weights(samples: Array, signal: Signal, options: Options) -> tuple[Fl
     absent = missing(samples, axis, signal.sample_weight, "nonfinite")
     lines = as_lines(np.where(absent, np.nan, samples.astype(wide, copy=False)), axis)
     with np.errstate(all="ignore"):
-        least = _ACCURACY * _medians(np.abs(lines) * roots)
+        least = _least_sigma(lines) * _medians(np.where(np.isnan(lines), np.nan, roots))
         # The line's median cannot be dragged off, so it shows up gross outliers even at an end or side by side.
         factors = _cauchy(_sizes((lines - _medians(lines)) * roots, side, least, None))
-        for weigh in [_cauchy] * _CAUCHY_ROUNDS + [_bisquare] * _BISQUARE_ROUNDS:
+        for weigh in _ROUNDS:
             fit, _ = route(
                 samples, job._replace(sample_weight=from_lines(factors, shape, axis) * given), wide
             )
             residuals = (lines - as_lines(fit, axis)) * roots
-            factors = weigh(_sizes(residuals, side, least, window if weigh is _bisquare else None))
+            factors = weigh(_sizes(residuals, side, least, None if weigh is _cauchy else window))
     factors = from_lines(factors, shape, axis)
     return factors * given, factors <= _FLOOR
