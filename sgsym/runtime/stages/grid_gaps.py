@@ -1,6 +1,7 @@
 """Gaps in images and volumes: each window that holds one is fitted to the samples that remain."""
 
 from collections.abc import Sequence
+from functools import reduce
 from itertools import product
 from math import prod
 
@@ -42,35 +43,67 @@ def _terms(degrees: Sequence[int], total_degree: int, samples: int) -> Indices:
     return np.array(terms)
 
 
-def _taps(designs: Floats, wanted: Floats) -> Floats:
-    """For each design matrix, the coefficients of each column of `wanted`; NaN if its rank falls short."""
-    normal = designs.transpose(0, 2, 1) @ designs
-    taps = np.full((*designs.shape[:2], wanted.shape[2]), np.nan)
-    safe = np.linalg.det(normal) > _SAFE_DETERMINANT
-    taps[safe] = designs[safe] @ np.linalg.solve(normal[safe], wanted[safe])
-    left, sizes, right = np.linalg.svd(designs[~safe], full_matrices=False)
+def _by_normal_equations(
+    basis: Floats, present: Array, values: Array, wanted: Floats
+) -> tuple[Array, Floats]:
+    """Each output and its fit's noise gain, which is NaN where this way is not safe.
+
+    An output is a column of `present` and `values`, and the last index of `wanted`. The matrices are small and
+    many, so they are eliminated side by side.
+    """
+    count = basis.shape[1]
+    normal = np.tensordot(basis, basis[:, :, None] * present[:, None], (0, 0))
+    system = np.concatenate([normal, wanted], axis=1)
+    moments, pivots = basis.T @ values, np.empty((count, present.shape[1]))
+    for row in range(count):
+        pivots[row] = system[row, row]
+        factors = system[row, row + 1 : count] / pivots[row]
+        system[row + 1 :, row + 1 :] -= factors[:, None] * system[row, row + 1 :]
+        moments[row + 1 :] -= factors * moments[row]
+    output, value = system[:, count], system[:, count + 1]
+    safe = (pivots > 0).all(axis=0) & (pivots.prod(axis=0) > _SAFE_DETERMINANT)
+    return (output * moments / pivots).sum(axis=0), np.where(
+        safe, np.sqrt((value**2 / pivots).sum(axis=0)), np.nan
+    )
+
+
+def _by_singular_values(basis: Floats, present: Array, values: Array, wanted: Floats) -> tuple[Array, Floats]:
+    """The same for any window; NaN where its samples do not fix the polynomial."""
+    left, sizes, right = np.linalg.svd(present.T[:, :, None] * basis, full_matrices=False)
     sizes[sizes <= _RANK * sizes[:, :1]] = np.nan
-    taps[~safe] = left @ (right @ wanted[~safe] / sizes[:, :, None])
-    return taps
+    taps = left @ (right @ wanted.transpose(2, 0, 1) / sizes[:, :, None])
+    return np.einsum("ji,ij->j", taps[:, :, 0], values), np.linalg.norm(taps[:, :, 1], axis=1)
+
+
+def _fitted(basis: Floats, windows: Array, wanted: Floats) -> tuple[Array, Floats]:
+    present = ~np.isnan(windows)
+    values = np.where(present, windows, 0)
+    outputs, gains = _by_normal_equations(basis, present, values, wanted)
+    outputs[np.isnan(gains)] = np.nan
+    hard = np.isnan(gains) & (np.count_nonzero(present, axis=0) >= basis.shape[1])
+    outputs[hard], gains[hard] = _by_singular_values(
+        basis, present[:, hard], values[:, hard], wanted[..., hard]
+    )
+    return outputs, gains
 
 
 def _windows(
     x: Array, outputs: Sequence[Indices], axes: Sequence[tuple[int, Fit]], edges: str, cval: complex
 ) -> tuple[Array, list[Indices]]:
-    """Each output's window as a row, and where in it the output's own sample stands along each axis."""
-    index = [np.expand_dims(at, tuple(range(1, len(axes) + 1))) for at in outputs]
+    """Each output's window as a column, and where in it the output's own sample stands along each axis."""
+    index = list(outputs)
     outside, own = np.False_, []
     for number, (axis, fit) in enumerate(axes):
         start, length = index[axis] - plan_for(fit).before, x.shape[axis]
         start = np.clip(start, 0, length - fit.window) if edges == "fit" else start
-        own.append((index[axis] - start).ravel())
-        places = start + np.arange(fit.window).reshape(-1, *[1] * (len(axes) - 1 - number))
+        own.append(index[axis] - start)
+        places = start + np.arange(fit.window).reshape(-1, *[1] * (len(axes) - number))
         index[axis] = source_index(places, length, "nearest" if edges in ("fit", "constant") else edges)
         outside = outside | (places != index[axis])
     values = x[tuple(index)].astype(np.result_type(x.dtype, np.float64))
     if edges == "constant":
         values[outside] = cval if x.dtype.kind == "c" else cval.real
-    return values.reshape(len(values), -1), own
+    return values.reshape(-1, len(outputs[0])), own
 
 
 def refit_gaps(
@@ -84,21 +117,15 @@ def refit_gaps(
         polynomials = np.linalg.qr(legvander(np.linspace(-1, 1, fit.window), fit.degree)).Q
         # The filter is exact for these polynomials, so it gives their derivatives at each point of evaluation.
         filtered, _ = one_pass(polynomials, Pass(plan_for(fit), 0))
-        tables.append(np.stack([filtered[:, orders], polynomials[:, orders]], axis=2))
+        tables.append(np.stack([filtered.T[orders], polynomials.T[orders]], axis=1))
         basis = (basis[:, None] * polynomials[:, orders]).reshape(-1, len(terms))
 
     unreliable, pending = np.zeros(out.shape, bool), np.flatnonzero(np.isnan(out))
     for first in range(0, len(pending), step := _ENTRIES // basis.size + 1):
         outputs = np.unravel_index(pending[first : first + step], out.shape)
-        values, own = _windows(x, outputs, axes, edges, cval)
-        enough = np.count_nonzero(~np.isnan(values), axis=1) >= len(terms)
-        outputs, values = tuple(at[enough] for at in outputs), values[enough]
-        present = ~np.isnan(values)
-        wanted = np.prod([table[at[enough]] for table, at in zip(tables, own, strict=True)], axis=0)
+        windows, own = _windows(x, outputs, axes, edges, cval)
+        wanted = reduce(np.multiply, (table[..., at] for table, at in zip(tables, own, strict=True)))
         with np.errstate(all="ignore"):
-            taps = _taps(present[:, :, None] * basis, wanted)
-            out[outputs] = np.einsum("ij,ij->i", taps[:, :, 0], np.where(present, values, 0))
-            unreliable[outputs] = np.isnan(x[outputs]) & (
-                np.linalg.norm(taps[:, :, 1], axis=1) > MAX_FILL_GAIN
-            )
+            out[outputs], gains = _fitted(basis, windows, wanted)
+        unreliable[outputs] = np.isnan(x[outputs]) & (gains > MAX_FILL_GAIN)
     return unreliable

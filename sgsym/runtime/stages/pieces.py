@@ -24,7 +24,8 @@ class Pieces(NamedTuple):
 def _bounds(signal: Signal) -> Indices:
     """Where each stretch between breaks starts, and the last one stops."""
     inner = np.flatnonzero(False if signal.starts is None else signal.starts[1:]) + 1
-    return np.concatenate([[0], inner, [signal.samples.shape[signal.axis]]])
+    length = signal.samples.shape[signal.axis]
+    return np.concatenate([[0], inner, [length]]) if length else inner
 
 
 def _cut_at_gaps(present: Array, signal: Signal) -> Pieces:
@@ -59,17 +60,17 @@ def shared_pieces(signal: Signal, options: Options) -> Pieces | None:
     """The pieces of line 0, if every line has the same."""
     if signal.max_gap is None:
         bounds = _bounds(signal)
-        return Pieces(np.zeros(len(bounds) - 1, np.intp), bounds[:-1], bounds[1:])
+        return Pieces(np.zeros_like(bounds[1:]), bounds[:-1], bounds[1:])
     present = _present(signal, options)
     return _cut_at_gaps(present[:1], signal) if (present == present[:1]).all() else None
 
 
-def _line_count(signal: Signal) -> int:
+def line_count(signal: Signal) -> int:
     return prod(size for number, size in enumerate(signal.samples.shape) if number != signal.axis)
 
 
 def pieces_of(signal: Signal, options: Options) -> Pieces:
-    shared, count = shared_pieces(signal, options), _line_count(signal)
+    shared, count = shared_pieces(signal, options), line_count(signal)
     if shared is None:
         return _cut_at_gaps(_present(signal, options), signal)
     return Pieces(
@@ -82,7 +83,7 @@ def neighbours(signal: Signal, distance: float) -> tuple[Indices, Indices]:
     assert signal.positions is not None
     values = signal.positions.values
     low, high = np.empty((2, len(values)), np.intp)
-    for start, stop in pairwise(_bounds(signal).tolist() if len(values) else ()):
+    for start, stop in pairwise(_bounds(signal).tolist()):
         run = distances(values[start:stop], values[start : start + 1])
         # One side follows from the other, so that rounding cannot make nearness one-sided.
         first = np.searchsorted(run, run - np.minimum(run, np.array(distance, run.dtype)))
@@ -91,30 +92,29 @@ def neighbours(signal: Signal, distance: float) -> tuple[Indices, Indices]:
     return low, high
 
 
-def windows_of(
-    pieces: Pieces, signal: Signal, options: Options, lines: int | None = None
-) -> tuple[Indices, Indices]:
-    """Each output's first sample and the one after its last, for the first `lines` lines; empty in long gaps.
+def windows_of(pieces: Pieces, signal: Signal, options: Options, lines: int) -> tuple[Indices, Indices]:
+    """Each output's first sample and the one after its last, for so many `lines` as rows; empty in long gaps.
 
     The outputs near an end of a piece share the last window that holds that end. A short piece is one window.
     """
-    length = signal.samples.shape[signal.axis]
+    length, plan = signal.samples.shape[signal.axis], options.plan
     if signal.reach is None:
-        low, high = np.arange(length) - options.plan.before, np.arange(length) + options.plan.after + 1
+        low, high = (
+            np.arange(-plan.before, length - plan.before),
+            np.arange(plan.after, length + plan.after) + 1,
+        )
     else:
         low, high = neighbours(signal, signal.reach)
-    sizes = pieces.stop - pieces.start
-    line, start, stop, head, tail, skipped = (
-        np.repeat(values, sizes)
-        for values in (
-            *pieces,
-            np.searchsorted(low, pieces.start, "right") - 1,
-            np.searchsorted(high, pieces.stop),
-            pieces.stop - np.cumsum(sizes),
-        )
-    )
-    own = np.arange(len(line)) + skipped
-    centre = np.minimum(np.maximum(own, head), tail)
-    firsts, stops = np.zeros((2, _line_count(signal) if lines is None else lines, length), np.intp)
-    firsts[line, own], stops[line, own] = np.maximum(low[centre], start), np.minimum(high[centre], stop)
-    return firsts, stops
+    borders = np.column_stack([pieces.start, pieces.stop]) + length * pieces.line[:, None]
+    sizes = np.diff(borders.ravel(), prepend=0, append=lines * length)  # of a gap, a piece, a gap, and so on
+
+    def clipped(ends: Indices, least: Indices, most: Indices) -> Indices:
+        limits = np.zeros((2, len(sizes)), np.intp)
+        limits[:, 1::2] = least, most
+        result: Indices = limits[0].repeat(sizes).reshape(lines, length)
+        np.maximum(result, ends, out=result)
+        return np.minimum(result, limits[1].repeat(sizes).reshape(lines, length), out=result)
+
+    latest_start = np.maximum(low[np.searchsorted(high, pieces.stop)], pieces.start)
+    earliest_stop = high[np.searchsorted(low, pieces.start, "right") - 1]
+    return clipped(low, pieces.start, latest_start), clipped(high, earliest_stop, pieces.stop)

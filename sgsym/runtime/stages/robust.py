@@ -50,7 +50,8 @@ _ROUNDS = [_cauchy] * 5 + [_bisquare] * 4 + [_flat_topped]
 def _medians(values: Array) -> Array:
     """Along the last axis, which is kept, and without the NaNs; np.nanmedian would loop over the rows."""
     middle = np.count_nonzero(~np.isnan(values), axis=-1, keepdims=True) // 2
-    return np.take_along_axis(np.sort(values), middle, axis=-1)
+    ordered = np.partition(values, middle.item()) if middle.size == 1 else np.sort(values)
+    return np.take_along_axis(ordered, middle, axis=-1)
 
 
 def _local_medians(values: Floats, window: int) -> Floats:

@@ -12,7 +12,7 @@ from sgsym.runtime.passes import Pass, Windows
 from sgsym.runtime.shapes import Array, Floats, along, result_dtype
 from sgsym.runtime.stages.fills import Route, is_smoother
 from sgsym.runtime.stages.gaps import as_lines, from_lines, missing, spread
-from sgsym.runtime.stages.pieces import Pieces, pieces_of, shared_pieces, windows_of
+from sgsym.runtime.stages.pieces import Pieces, line_count, pieces_of, shared_pieces, windows_of
 
 
 def _extending_each(
@@ -68,9 +68,9 @@ def _lone_samples(windows: Windows, signal: Signal, degree: int) -> Array:
 
 def _windows(signal: Signal, options: Options) -> Windows:
     if (shared := shared_pieces(signal, options)) is not None:
-        start, stop = (ends[0] for ends in windows_of(shared, signal, options, lines=1))
+        start, stop = (ends[0] for ends in windows_of(shared, signal, options, 1))
     else:
-        lines = windows_of(pieces_of(signal, options), signal, options)
+        lines = windows_of(pieces_of(signal, options), signal, options, line_count(signal))
         start, stop = (from_lines(ends, signal.samples.shape, signal.axis) for ends in lines)
     if options.taper is None or not options.taper[1]:
         return Windows(start, stop)
