@@ -2,7 +2,7 @@
 # Do not edit; run that command again. This file belongs to whoever generated it.
 """What the native engine's C and its caller must agree on. A build with another DIGEST is stale."""
 
-DIGEST = "24e96916865dbb294f97510b4a3e773e"
+DIGEST = "b6273ea73ca67151f9bb6520d92d824e"
 UNITS = ("avx512", "avx2", "baseline")
 TYPES = (
     "float64",
@@ -19,4 +19,5 @@ TYPES = (
 )
 EDGES = ("fit", "mirror", "nearest", "wrap", "constant", "valid")
 SLIDING_TERMS = 8
+SLIDING_EXPONENT = 128
 PLANE_TERMS = 32

@@ -11,14 +11,14 @@ enum {
     GROUP = 4, /* taps that one load serves; with the sums they fit 16 registers */
     LINE_TILE = TILE * LANES,
     RUN = 512, /* taps summed in a row, which bounds the rounding error of a long window */
+    AHEAD = 256, /* bytes between what is summed and what is fetched */
     /* What is copied or revisited at a time, so that it stays in the cache: */
     PIECE = 1024,
     PANEL = 256,
     COLUMNS = 512,
     STAGED_COLUMNS = 128,
     STAGED_ROWS = 64,
-    COLUMN_WINDOW = 128,
-    AHEAD = 256 /* bytes */
+    COLUMN_WINDOW = 128
 };
 
 /* sums[a] += taps[g * spacing] * (vector a + g), for g < count. */
@@ -93,10 +93,9 @@ INLINE void sum_rows_of(char *to, Index out_pitch, Type out_type, const char *fr
         for (Index next = 0; next < columns; next += LANES) {
             Index column = lesser(next, columns - LANES);
             /* A tile reads and writes more rows at once than a processor's own prefetcher follows. */
-            UNROLL for (int a = 0; a < TILE; a++) {
-                if (columns == LANES) break;
-                expect(from, (row + window - 1 + a) * pitch + column * size + AHEAD);
-                expect(to, (row + a) * out_pitch + column * out_size + AHEAD);
+            if (columns > LANES) {
+                UNROLL for (int a = 0; a < TILE; a++) expect(from, (row + window - 1 + a) * pitch + column * size + AHEAD);
+                UNROLL for (int a = 0; a < TILE; a++) expect(to, (row + a) * out_pitch + column * out_size + AHEAD);
             }
             sum_tile(to + row * out_pitch + column * out_size, out_pitch, out_type, from + row * pitch + column * size,
                      pitch, type, 1, taps, window);

@@ -128,7 +128,7 @@ INLINE Mask fit_quickly_with(Fits *fits, const Windows *windows, const Local *lo
             variance += tap * tap;
         }
     }
-    const Mask moderate = (sums[0] > 0x1p-200) & (sums[0] < 0x1p200); /* or products might leave a double's range */
+    const Mask moderate = (sums[0] > 0x1p-100) & (sums[0] < 0x1p200); /* or products might leave a double's range */
     const Mask trusted = moderate & (sums[0] * trace < (double)WORST_CONDITION), empty = sums[0] == 0;
     *fits = (Fits){value, either(empty, splat(NAN), variance), width};
     return ~(trusted | empty); /* an empty window has rightly given NaN */

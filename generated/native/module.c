@@ -353,7 +353,7 @@ PyMODINIT_FUNC PyInit__compiled(void)
     static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "_compiled", .m_methods = methods};
     PyObject *module = PyModule_Create(&definition), *units = usable_units();
     if (!module || !units || PyModule_AddObjectRef(module, "UNITS", units) < 0 ||
-        PyModule_AddStringConstant(module, "DIGEST", "24e96916865dbb294f97510b4a3e773e") < 0)
+        PyModule_AddStringConstant(module, "DIGEST", "b6273ea73ca67151f9bb6520d92d824e") < 0)
         Py_CLEAR(module);
     Py_XDECREF(units);
     return module;

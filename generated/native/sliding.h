@@ -9,6 +9,7 @@
  * No sample is ever taken out of a sum: nothing drifts, and a NaN or a spike reaches only the windows that hold it.
  *
  * `differences` has one row of `terms` for C reversed, at 0, and then one for C at each multiple of the block.
+ * They are multiplied by 2^128, or the high differences of a long window would underflow on small samples.
  */
 #ifndef SGSYM_SLIDING_H
 #define SGSYM_SLIDING_H
@@ -71,7 +72,7 @@ INLINE void slide_with(const Stretch *lines, const Filter *filter, double *scrat
             trail[back] = advance(suffix, suffix_steps, trail[back], terms);
             add_to_moments(newest, lead[back], terms);
         }
-        for (Index i = 0; i < count; i++) prefixes[i] += trail[i];
+        for (Index i = 0; i < count; i++) prefixes[i] = (prefixes[i] + trail[i]) * 0x1p-128;
         write_panel(&lines->out, lines->first + done, count, prefixes);
         if (whole) {
             UNROLL for (int k = 0; k < terms; k++) ring[oldest * terms + k] = newest[k];

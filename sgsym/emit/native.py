@@ -86,6 +86,7 @@ _NAMES = {
     "omissions": ("none", "nans", "nonfinite"),
     "group": 4,
     "sliding_terms": 8,
+    "sliding_exponent": 128,
     "plane_terms": 32,
     "quick_terms": _QUICK_TERMS,
     "binomials": [[comb(n, k) for k in range(_QUICK_TERMS)] for n in range(_QUICK_TERMS)],

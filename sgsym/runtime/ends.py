@@ -83,8 +83,11 @@ class _Recurrence:
             if k >= self.first:
                 table[:, k - self.first] = current[deriv].high if twofold else current[deriv]
             pull = number(-beta)
-            following = [z * now + pull * then for now, then in zip(current, earlier, strict=True)]
-            following[1:] = [term + lower for term, lower in zip(following[1:], current, strict=False)]
+            following = [zero] * (deriv + 1)
+            # Higher orders are still 0, and lower ones can no longer reach `deriv`.
+            for order in range(max(deriv - (self.fit.degree - k - 1), 0), min(k + 1, deriv) + 1):
+                term = z * current[order] + pull * earlier[order]
+                following[order] = term + current[order - 1] if order else term
             earlier, current = current, following
         return table
 

@@ -8,11 +8,12 @@ import numpy as np
 from sgsym.runtime.engines.choice import chosen
 from sgsym.runtime.engines.local import fits_of
 from sgsym.runtime.passes import Pass
-from sgsym.runtime.shapes import Array, Floats, Indices, along, result_dtype
+from sgsym.runtime.shapes import Array, Floats, Indices, along, batches, result_dtype
 from sgsym.runtime.workers import in_threads, shares
 
 # Sums can overflow only if samples exceed 2 to this power, and cannot once they are divided by it.
 _HUGE_EXPONENT = 512
+_SAMPLES_AT_ONCE = 32768
 
 
 def _with_arrays(job: Pass, change: Callable[[Array], Array]) -> Pass:
@@ -75,13 +76,18 @@ def _run_shared(x: Array, out: Array, gains: Floats | None, job: Pass) -> tuple[
     return sum(counts), any(overflows)
 
 
+def _has_huge(x: Array) -> bool:
+    sizes = (np.abs(x[part]) for part in batches(x.shape, _SAMPLES_AT_ONCE))
+    wide = x.dtype.kind == "f" and x.dtype.itemsize >= 8
+    return wide and any(((size > 2.0**_HUGE_EXPONENT) & (size < np.inf)).any() for size in sizes)
+
+
 def _mend_overflow(x: Array, out: Array, job: Pass) -> None:
     """Outputs that are not finite are taken again from samples scaled down, if any is large enough to be why."""
-    extremes = (np.fmax.reduce(x, None), np.fmin.reduce(x, None), job.cval.real)
-    if x.dtype.itemsize >= 8 and any(abs(value) > 2.0**_HUGE_EXPONENT for value in map(float, extremes)):
+    if _has_huge(np.array([job.cval.real])) or _has_huge(x):
         scaled, scale = np.empty(out.shape), 2.0**-_HUGE_EXPONENT
         with np.errstate(all="ignore"):
-            _run_shared(x * scale, scaled, None, job._replace(cval=job.cval.real * scale))
+            _run_shared(x * np.float64(scale), scaled, None, job._replace(cval=job.cval.real * scale))
             np.copyto(out, scaled / scale, where=~np.isfinite(out))
 
 
@@ -119,18 +125,22 @@ def one_pass(
     dtype = result_dtype(x.dtype) if dtype is None else dtype
     if job.plan.exponent:
         return _pass_of_extreme_gain(x, job, dtype, gains)
-    shape = list(x.shape)
+    shape: Any = x.shape
     if job.edges == "valid":
+        shape = list(shape)
         shape[job.axis] = max(shape[job.axis] - job.plan.window + 1, 0)
     out = np.empty(shape, dtype, "F" if x.flags.f_contiguous else "C")
     if not out.size:
         return out, 0
-    lines, job = _along_last(_with_shared_gaps(x, job.omit), job)
-    results = out.swapaxes(job.axis, -1)
-    gains = None if gains is None else gains.swapaxes(job.axis, -1)
+    lines, results = x, out
+    if x.ndim > 1:
+        lines, job = _along_last(x, job)
+        results, gains = out.swapaxes(job.axis, -1), None if gains is None else gains.swapaxes(job.axis, -1)
     if x.dtype.kind == "c":
+        lines = _with_shared_gaps(lines, job.omit)
         _filter_real(lines.imag, results.imag, None, job._replace(cval=job.cval.imag))
-    return out, _filter_real(lines.real, results.real, gains, job)
+        lines, results = lines.real, results.real
+    return out, _filter_real(lines, results, gains, job)
 
 
 def coefficients_of(

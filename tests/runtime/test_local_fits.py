@@ -1,4 +1,4 @@
-"""Uneven positions, sample weights and gaps, against exact least squares."""
+"""Uneven positions, sample weights and gaps, on every engine, against exact least squares."""
 
 import datetime
 from fractions import Fraction
@@ -10,6 +10,9 @@ from numpy.testing import assert_allclose
 
 from sgsym import savgol_filter
 from tests.oracle import fit_weights
+from tests.runtime.engines.switching import engine as engine
+
+pytestmark = [pytest.mark.usefixtures("engine"), pytest.mark.filterwarnings("ignore::sgsym.FillWarning")]
 
 
 def exactly(y, x, window, degree, deriv, weights=None, before=None):
@@ -50,11 +53,48 @@ def test_uneven_positions(name, window, degree, deriv):
     assert_allclose(found, expected, atol=1e-10 * np.abs(expected).max())
 
 
+HARD = {
+    "scattered": lambda random, count: (random.exponential(1, count), np.ones(count)),
+    "clustered": lambda random, count: (2.0 ** random.integers(-14, 11, count), np.ones(count)),
+    "lone sample": lambda random, count: (np.r_[np.ones(count - 1), 86400], np.ones(count)),
+    "wide weights": lambda random, count: (np.ones(count), 2.0 ** random.integers(-40, 40, count)),
+    "uneven weights": lambda random, count: (np.ones(count), 2.0 ** random.integers(-6, 6, count)),
+    "extreme weights": lambda random, count: (np.ones(count), random.integers(1, 9, count) * 2.0**-1000),
+}
+
+
+@pytest.mark.parametrize("kind", HARD)
+def test_hard_windows_keep_twelve_digits(kind):
+    random = np.random.default_rng(0)
+    for degree in (1, 2, 3, 4, 4, 4, 6, 9):
+        window, deriv = degree + int(random.integers(1, 7)), int(random.integers(min(degree, 2) + 1))
+        steps, weights = HARD[kind](random, window)
+        x = np.cumsum(np.ceil(steps * 2**14)) / 2**14
+        # Each row is one sample's impulse, so the result holds every output's coefficients.
+        found = savgol_filter(np.eye(window), window, degree, deriv, positions=x, sample_weight=weights)
+        places, ratios = tuple(map(Fraction, x)), tuple(map(Fraction, weights / weights.min()))
+        for j in (0, window // 2, window - 1):
+            exact = np.array(fit_weights(places, degree, deriv, places[j], ratios), float)
+            assert np.abs(found[:, j] - exact).sum() <= 1e-12 * np.abs(exact).sum(), (degree, j)
+
+
+def test_a_tapered_fit_passes_through_a_lone_sample():
+    times, y = np.r_[np.arange(10.0), 86400], [3, 1, 4, 1, 5, 9, 2, 6, 5, 3, 5]
+    assert savgol_filter(y, 11, 5, positions=times, weights="tricube")[-1] == pytest.approx(5, abs=1e-12)
+
+
+def test_a_high_degree_with_a_taper_matches_the_even_filter():
+    y = np.random.default_rng(0).normal(size=70)
+    found = savgol_filter(y, 61, 40, positions=np.arange(70.0), weights="tricube")
+    assert_allclose(found, savgol_filter(y, 61, 40, weights="tricube"), atol=1e-11)
+
+
 def test_everything_at_once_along_any_axis():
-    x, data = POSITIONS["uneven"], RANDOM.normal(size=(2, 30, 3))
-    data[RANDOM.random(data.shape) < 0.25] = np.nan
+    random = np.random.default_rng(1)
+    x, data = POSITIONS["uneven"], random.normal(size=(2, 30, 3))
+    data[random.random(data.shape) < 0.25] = np.nan
     data[0, 10:16, 1] = np.nan
-    for weights in (RANDOM.integers(0, 5, 30) * 1.0, 10 ** RANDOM.uniform(-4, 4, data.shape)):
+    for weights in (random.integers(0, 5, 30) * 1.0, 10 ** random.uniform(-4, 4, data.shape)):
         found = savgol_filter(
             data, 7, 2, 1, axis=1, offset=3, positions=x, sample_weight=weights, nan_policy="omit"
         )

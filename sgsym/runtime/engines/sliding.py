@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgsym.generated.native_interface import SLIDING_TERMS
+from sgsym.generated.native_interface import SLIDING_EXPONENT, SLIDING_TERMS
 from sgsym.runtime.coefficients import differences, newton_series, rounded
 from sgsym.runtime.plan import Plan
 from sgsym.runtime.shapes import Floats
@@ -77,5 +77,5 @@ def sliding_scheme(plan: Plan) -> Sliding | None:
             break
         scheme = _scheme(*polynomial, plan.window, block)
         if block * _growth(scheme, plan) <= _MOST_STEPS_TIMES_GROWTH:
-            return scheme
+            return Sliding(np.ldexp(scheme.differences, SLIDING_EXPONENT), block)
     return None

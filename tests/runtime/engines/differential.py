@@ -1,4 +1,4 @@
-"""Seeded random passes, each through every native unit and through NumPy.
+"""Seeded random passes and images, each through every native unit and through NumPy.
 
 python -m tests.runtime.engines.differential MODULE COUNT   runs them on the compiled module at that path.
 """
@@ -6,17 +6,18 @@ python -m tests.runtime.engines.differential MODULE COUNT   runs them on the com
 import importlib.util
 import sys
 from fractions import Fraction
-from unittest import mock
 
 import numpy as np
 from numpy.testing import assert_allclose, assert_array_equal
 
+from sgsym import savgol_filter_nd
 from sgsym.fitting.weights import integer_weights
-from sgsym.runtime import onepass
 from sgsym.runtime.coefficients import Fit
 from sgsym.runtime.engines.choice import usable
+from sgsym.runtime.onepass import one_pass
 from sgsym.runtime.passes import Pass, Positions, Windows
 from sgsym.runtime.plan import plan_for
+from tests.runtime.engines.switching import on_every_engine
 
 DTYPES = (
     ["f8"] * 6 + ["f4"] * 4 + ["i1", "u1", "i2", "u2", "i4", "u4", "i8", "u8", "?", "c8", "c16", "f2", ">f8"]
@@ -41,6 +42,18 @@ def laid_out(random, values):
     view = view.transpose(np.argsort(order))
     view[...] = values
     return view
+
+
+def random_samples(random, shape, gaps):
+    dtype = np.dtype(pick(random, *DTYPES))
+    low, high = 0 if dtype.kind in "ub" else -100, 2 if dtype.kind == "b" else 100
+    x = random.integers(low, high, shape).astype(dtype)
+    if dtype.kind == "c":
+        x = (x + 1j * x[::-1]).astype(dtype)
+    if dtype.kind in "fc":
+        x[random.random(shape) < gaps] = np.nan
+        x.flat[random.integers(x.size)] = pick(random, 1, 1, 1, np.inf)
+    return laid_out(random, x)
 
 
 def random_plan(random, window, on_a_sample):
@@ -69,7 +82,8 @@ def random_windows(random, shape, plan, length):
     stop = np.where(odd, np.minimum(own + random.integers(1, 12, length), length), stop)
     stop = np.where(random.random(length) < 0.03, start, stop)
     bounds = [bound if shape is None else np.broadcast_to(bound, shape) for bound in (start, stop)]
-    return Windows(*bounds, *pick(random, (), ((2, 1),), ((3, 3), 70.5)))
+    tapers = [((3, 3), 70.5), ((2, 1),) if plan.fit.weights else ()]
+    return Windows(*bounds, *pick(random, (), *tapers))
 
 
 def random_case(seed):
@@ -86,16 +100,7 @@ def random_case(seed):
     axis = int(random.integers(len(others) + 1))
     shape = (*others[:axis], length, *others[axis:])
 
-    dtype = np.dtype(pick(random, *DTYPES))
-    x = random.integers(0 if dtype.kind in "ub" else -100, 2 if dtype.kind == "b" else 100, shape).astype(
-        dtype
-    )
-    if dtype.kind == "c":
-        x = (x + 1j * x[::-1]).astype(dtype)
-    if dtype.kind in "fc":
-        x[random.random(shape) < pick(random, 0, 0.2 / window, 0.3 * local)] = np.nan
-        x.flat[random.integers(x.size)] = pick(random, 1, 1, 1, np.inf)
-
+    x = random_samples(random, shape, pick(random, 0, 0.2 / window, 0.3 * local))
     uneven = local and edges in ("fit", "valid") and random.random() < 0.5
     plan = random_plan(random, window, uneven)
     job = Pass(
@@ -111,38 +116,72 @@ def random_case(seed):
         job = job._replace(
             windows=random_windows(random, shape if axis == len(others) else None, plan, length)
         )
-    return laid_out(random, x), job
+    return x, job
 
 
-def outcome(engine, x, job):
+def outcome(x, job):
     shape = list(x.shape)
     shape[job.axis] = max(shape[job.axis] - (job.plan.window - 1) * (job.edges == "valid"), 0)
     gains = np.full(shape, -1.0)
-    with mock.patch.object(onepass, "chosen", lambda: engine):
-        return *onepass.one_pass(x, job, None, gains), gains
+    return *one_pass(x, job, None, gains), gains
 
 
-def compare(seed):
+def compare_pass(seed):
     x, job = random_case(seed)
-    *natives, reference = usable().values()
+    *natives, (_, (expected, expected_count, expected_gains)) = on_every_engine(outcome, x, job)
     assert natives
-    expected, expected_count, expected_gains = outcome(reference, x, job)
     finite = np.isfinite(expected)
     # Σ|C_i| is at most √window times the noise gain, and no sample exceeds 100 in either part.
     scale = 150 * np.sqrt(job.plan.window + 24) * expected_gains[finite]
-    tolerance = 1e-7 if expected.real.itemsize == 4 else 1e-11 if seed % 2 else 1e-13
-    for engine in natives:
-        found, count, gains = outcome(engine, x, job)
-        label = f"seed {seed}, {engine.name}"
+    tolerance = 1e-7 if expected.real.itemsize == 4 else 1e-12 if seed % 2 else 1e-13
+    for name, (found, count, gains) in natives:
+        label = f"seed {seed}, {name}"
         assert_array_equal(np.isfinite(found), finite, label)
         assert (np.abs(found[finite] - expected[finite]) <= tolerance * scale + 1e-15).all(), label
         assert_allclose(gains, expected_gains, rtol=1e-9, atol=1e-14, err_msg=label)
         assert count == expected_count, label
 
 
+def compare_image(seed):
+    random = np.random.default_rng(seed)
+    edges = pick(random, *EDGES[:-1])
+    windows = [int(random.integers(1, pick(random, 6, 14, 14, 90))) for _ in "yx"]
+    shape = [
+        window * (edges == "fit") + int(random.integers(1, pick(random, 4, 40, 150))) for window in windows
+    ]
+    if random.random() < 0.4:
+        shape.insert(stacked := int(random.integers(3)), pick(random, 1, 3))
+    axes = [axis for axis in range(len(shape)) if len(shape) == 2 or axis != stacked]
+    x = random_samples(random, shape, pick(random, 0, 0.1 / np.prod(windows)))
+    degree = min(pick(random, 0, 2, 3, 5), min(windows) - 1)
+    options = {
+        "deriv": pick(random, (0, 0), (0, 1), (1, 0)) if degree else None,
+        "offset": pick(random, None, None, [Fraction(window - 1, 2) for window in windows]),
+        "axes": axes,
+        "edges": edges,
+        "cval": 2.5,
+    }
+    degrees = pick(random, degree, degree, (degree, degree))
+    *natives, (_, expected) = on_every_engine(savgol_filter_nd, x, windows, degrees, **options)
+    assert natives
+    finite = np.isfinite(expected)
+    tolerance = 1e-6 if expected.real.itemsize == 4 else 1e-12
+    for name, found in natives:
+        label = f"image {seed}, {name}"
+        assert_array_equal(np.isfinite(found), finite, label)
+        assert_allclose(found[finite], expected[finite], tolerance, 100 * tolerance, err_msg=label)
+
+
+def compare(seeds):
+    for seed in seeds:
+        compare_pass(seed)
+        if seed % 4 == 0:
+            compare_image(seed)
+
+
 if __name__ == "__main__":
     spec = importlib.util.spec_from_file_location("sgsym.runtime.engines._compiled", sys.argv[1])
     sys.modules[spec.name] = importlib.util.module_from_spec(spec)
-    for number in range(int(sys.argv[2])):
-        compare(number)
+    usable.cache_clear()
+    compare(range(int(sys.argv[2])))
     print(*usable())
