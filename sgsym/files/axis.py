@@ -62,17 +62,18 @@ class _Scale(NamedTuple):
 def _plain(cells: Cells, mark: str) -> Cells:
     """Without padding or grouping. Most blocks have neither, and are not taken apart."""
     plain = Cells()
-    for text in cells.packed:
+    for text, count in cells.counted():
         if _is_padded(text):
             text = "\n".join(map(bare, text.split("\n")))
         if text.encode(errors="replace").translate(None, f"-+0123456789eE\n{mark}".encode()):
             text = "\n".join((plain_text(cell, mark) or "").replace(".", mark) for cell in text.split("\n"))
-        plain.append_packed(text)
+        plain.append_packed(text, count)
     return plain
 
 
 def _is_padded(text: str) -> bool:
-    return text != bare(text) or any(edge in text for pad in " \t'" for edge in (f"\n{pad}", f"{pad}\n"))
+    pads = [pad for pad in " \t'" if pad in text]
+    return text != bare(text) or any(f"\n{pad}" in text or f"{pad}\n" in text for pad in pads)
 
 
 def _compact_dates(cells: Cells, mark: str) -> tuple[Cells, str] | None:

@@ -36,12 +36,11 @@ class Cells(Sequence[str]):
 
     def append(self, block: Sequence[str]) -> None:
         if block:
-            self.packed.append("\n".join(block))
-            self._starts.append(self._starts[-1] + len(block))
+            self.append_packed("\n".join(block), len(block))
 
-    def append_packed(self, text: str) -> None:
+    def append_packed(self, text: str, count: int | None = None) -> None:
         self.packed.append(text)
-        self._starts.append(self._starts[-1] + text.count("\n") + 1)
+        self._starts.append(self._starts[-1] + (count or text.count("\n") + 1))
 
     def changed(self, change: Callable[[str], str]) -> "Cells":
         return Cells(list(map(change, block)) for block in self.blocks())
@@ -60,12 +59,17 @@ class Cells(Sequence[str]):
     def where(self, kept: NDArray[np.bool_]) -> "Cells":
         if kept.all():
             return self
-        return Cells(self.blocks_where(kept))
-
-    def blocks_where(self, kept: NDArray[np.bool_]) -> Iterator[list[str]]:
+        cells = Cells()
         for text, (start, stop) in zip(self.packed, pairwise(self._starts), strict=True):
-            if (some := kept[start:stop]).any():
-                yield text.split("\n") if some.all() else list(compress(text.split("\n"), some.tolist()))
+            if (some := kept[start:stop]).all():
+                cells.append_packed(text, len(some))
+            elif some.any():
+                cells.append(list(compress(text.split("\n"), some.tolist())))
+        return cells
+
+    def counted(self) -> Iterator[tuple[str, int]]:
+        """Each packed block, with the number of its cells."""
+        return zip(self.packed, np.diff(self._starts).tolist(), strict=True)
 
     def find(self, cell: str) -> int:
         return next(row for row, one in enumerate(self) if one == cell)

@@ -128,10 +128,10 @@ def _split_into_columns(table: Table) -> Sequence[Cells]:
     )
     columns = [Cells() for _ in range(width)]
     with progress(f"reading {sheet.name}", len(table.rows)) as advance:
-        for lines in sheet.lines.blocks_where(kept):
-            for column, cells in zip(columns, sheet.columns(lines, width, alike), strict=True):
-                column.append(cells)
-            advance(len(lines))
+        for text, count in sheet.lines.where(kept).counted():
+            for column, cells in zip(columns, sheet.columns(text, count, width, alike), strict=True):
+                column.append_packed(cells, count)
+            advance(count)
     return columns
 
 

@@ -34,7 +34,7 @@ def _spread(row: HeaderRow, under: HeaderRow, width: int) -> HeaderRow | None:
     sizes = {b - a for a, b in pairwise(places)}
     size = sizes.pop() if len(sizes) == 1 else 0
     start = width - size * len(places)
-    if size < 2 or not 0 <= start <= places[0] < start + size:
+    if size < 2 or row.holds_units or not 0 <= start <= places[0] < start + size:
         return None
     return HeaderRow(row.index, row.cells[:start] + [row.cells[n] for n in places for _ in range(size)])
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from sgsym.files.dates import looks_like_a_date
 from sgsym.files.sheets import Sheet
 from sgsym.files.units import split_unit
-from sgsym.files.values import SAME_DIGITS, bare, is_gap, is_number
+from sgsym.files.values import SAME_DIGITS, bare, classes_by_shape, is_gap, is_number
 from sgsym.io.progress import progress
 
 NUMBER, DATE, WITH_UNIT, TEXT, GAP, EMPTY = "ndut-_"
@@ -108,14 +108,10 @@ def classed(sheet: Sheet, skip: int, missing: Collection[str]) -> Classed:
     with progress(f"scanning {sheet.name}", len(codes)) as advance:
         for text in sheet.lines.packed:
             kinds = _Memo(lambda cell: cell_kind(cell, gaps))
-            shapes = text.translate(SAME_DIGITS).split("\n")
-            known = {
-                shape: numbers.setdefault(pattern(shape), len(numbers)) for shape in dict.fromkeys(shapes)
-            }
-            codes[done : done + len(shapes)] = np.fromiter(
-                map(known.__getitem__, shapes), np.int32, len(shapes)
-            )
-            done += len(shapes)
-            advance(len(shapes))
+            shapes, lines = classes_by_shape(text)
+            known = [numbers.setdefault(pattern(shape), len(numbers)) for shape in shapes]
+            codes[done : done + len(lines)] = np.array(known)[lines]
+            done += len(lines)
+            advance(len(lines))
     codes[:skip] = 0
     return Classed(sheet, list(numbers), codes)

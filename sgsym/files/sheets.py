@@ -7,6 +7,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice, zip_longest
 
+import numpy as np
+
 from sgsym.core.errors import InputError
 from sgsym.core.numerals import plain_minus, without_grouping
 from sgsym.files.cells import Cells
@@ -16,7 +18,7 @@ from sgsym.io.decoding import decoded_pieces, likely_encodings
 
 _BLOCK_BYTES = 2**19
 _BLOCK_ROWS = 2**12
-_JUDGED_LINES = 400
+_FEW_COLUMNS = 8  # up to which a pass over the bytes for each is quicker than splitting
 _JUDGED_LENGTH = 1000  # characters of a line
 _MOST_VOTES = 30  # for a line, so that one long list in a preamble cannot outvote a short table
 _LINES_IN_A_CELL = 4  # beyond that, a quotation mark is taken to be a stray one
@@ -75,16 +77,30 @@ class Sheet:
     def shown(self, index: int) -> str:
         return (self.delimiter or ",").join(trimmed(self.row(index)))
 
-    def columns(self, lines: Sequence[str], width: int, alike: bool) -> list[Sequence[str]]:
-        """The first `width` cells of the lines, by column. Lines that are `alike` have equally many cells."""
-        text = (self._separator or " ").join(lines)
-        if alike and self._is_plain(text):
-            cells = text.split(self._separator)
-            count = len(cells) // len(lines)
-            columns: list[Sequence[str]] = [cells[n::count] for n in range(min(count, width))]
+    def columns(self, text: str, count: int, width: int, alike: bool) -> list[str]:
+        """The first `width` columns of `count` lines, packed. Lines that are `alike` have equally many cells."""
+        separator = self._separator
+        if not alike or not self._is_plain(text):
+            rows = self._split_all(text.split("\n"), text)
+            columns = list(map("\n".join, islice(zip_longest(*rows, fillvalue=""), width)))
+        elif separator and separator.isascii() and width <= _FEW_COLUMNS:
+            columns = _sifted(text, separator, count, width)
         else:
-            columns = list(islice(zip_longest(*self._split_all(lines, text), fillvalue=""), width))
-        return columns + [[""] * len(lines)] * (width - len(columns))
+            cells = text.replace("\n", separator or " ").split(separator)
+            each = len(cells) // count
+            columns = ["\n".join(cells[n::each]) for n in range(min(each, width))]
+        return columns + ["\n" * (count - 1)] * (width - len(columns))
+
+
+def _sifted(text: str, separator: str, count: int, width: int) -> list[str]:
+    """Each column's bytes picked out of all, which spares making a string of every cell."""
+    letters = np.frombuffer(f"{text}\n".replace(separator, "\n").encode(errors="surrogatepass"), np.uint8)
+    sizes = np.diff(np.flatnonzero(letters == ord("\n")), prepend=-1)
+    each = len(sizes) // count
+    owners = np.repeat(np.tile(np.arange(each).clip(max=width).astype(np.uint8), count), sizes)
+    return [
+        letters[owners == n][:-1].tobytes().decode(errors="surrogatepass") for n in range(min(each, width))
+    ]
 
 
 def trimmed(row: Sequence[str]) -> list[str]:
@@ -180,7 +196,7 @@ def text_sheet(name: str, data: bytes, choices: Choices) -> Sheet:
     lines, encoding = _decoded(name, data, choices.encoding)
     declared = re.fullmatch(r'"?sep=([^"])"?', lines[0])
     delimiter = DELIMITERS.get(choices.delimiter or "") or (declared and declared[1])
-    sample = lines[choices.skip :: max(len(lines) - choices.skip, 0) // _JUDGED_LINES + 1]
+    sample = lines.where(np.arange(len(lines)) >= choices.skip).sample if choices.skip else lines.sample
     return Sheet(name, lines, delimiter or _guess_delimiter(sample, choices.mark == ","), encoding)
 
 

@@ -1,9 +1,10 @@
 """Reads columns of numbers, and settles the decimal mark or says that the file does not."""
 
+import itertools
 import re
 import shlex
+from collections import defaultdict
 from collections.abc import Collection, Sequence
-from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 from sgsym.core.errors import InputError, shown
 from sgsym.core.numerals import without_grouping
 from sgsym.files.cells import Cells
+from sgsym.files.decimals import bulk_decimals
 
 Floats = NDArray[np.float64]
 Lines = NDArray[np.int32]
@@ -27,8 +29,6 @@ _MARK = re.compile("[.,]")
 # A cell's kind does not hang on which digits it has. With all of them alike, few cells are new.
 SAME_DIGITS = str.maketrans("023456789", "1" * 9)
 _ONE_FOR_ANY_BUT_ZERO = str.maketrans("23456789", "1" * 8)
-_EXACT_DIGITS = 15
-_POWERS_OF_TEN = np.array([float(10**n) for n in range(_EXACT_DIGITS + 1)])
 _SHORT_BLOCK = 3000  # characters, below which NumPy's overhead outweighs its gain
 _LONGEST_FLAG = 60
 _MARK_NAMES = {".": "point", ",": "comma"}
@@ -51,12 +51,21 @@ def _is_infinite(cell: str) -> bool:
 def gaps_among(cells: Cells) -> NDArray[np.bool_]:
     found = []
     for text in cells.packed:
-        shapes = text.translate(SAME_DIGITS).split("\n")
-        gaps = set(filter(is_gap, set(shapes)))
-        found.append(
-            np.fromiter(map(gaps.__contains__, shapes), bool) if gaps else np.zeros(len(shapes), bool)
-        )
+        shapes, kinds = classes_by_shape(text)
+        found.append(np.array(list(map(is_gap, shapes)))[kinds])
     return np.concatenate(found)
+
+
+def classes_by_shape(text: str) -> tuple[list[str], NDArray[np.int32]]:
+    """The distinct lines of a text whose digits are all made alike, and which of them each line is."""
+    text = text.translate(SAME_DIGITS) + "\n"
+    first = text[: text.index("\n") + 1]
+    if text == first * (count := len(text) // len(first)):
+        return [first[:-1]], np.zeros(count, np.int32)
+    lines = text.split("\n")[:-1]
+    numbers: dict[str, int] = defaultdict(itertools.count().__next__)
+    kinds = np.fromiter(map(numbers.__getitem__, lines), np.int32, len(lines))
+    return list(numbers), kinds
 
 
 def usual_gap_numbers(values: Floats) -> set[float]:
@@ -123,46 +132,35 @@ def _plain_float(text: str) -> float:
         return np.nan
 
 
-def _short_decimals(text: bytes) -> Floats | None:
-    """Cells of up to 15 digits without an exponent, read as whole numbers, which is four times as quick.
-
-    Such a number and a power of ten are both exact as floats, so their quotient is rounded once, as by float().
-    """
-    letters = np.frombuffer(text + b"\n", np.uint8)
-    ends = np.flatnonzero(letters == ord("\n"))
-    starts = np.concatenate([[0], ends[:-1] + 1])
-    points, signed = np.flatnonzero(letters == ord(".")), letters[starts] == ord("-")
-    owners = np.arange(len(ends)) if len(points) == len(ends) else np.searchsorted(ends, points)
-    digits = ends - starts - signed
-    digits[owners] -= 1
-    one_point_each = (
-        (starts[owners] <= points).all() and (points < ends[owners]).all() and np.diff(owners).all()
-    )
-    well_formed = one_point_each and np.count_nonzero(letters == ord("-")) == np.count_nonzero(signed)
-    if not well_formed or digits.min() < 1 or digits.max() > _EXACT_DIGITS:
-        return None
-    values = np.fromstring(text.translate(None, b".-"), np.int64, sep="\n").astype(np.float64)
-    values[owners] /= _POWERS_OF_TEN[ends[owners] - points - 1]
-    return np.negative(values, out=values, where=signed)
-
-
-def _block_numbers(text: str, mark: str) -> Floats:
-    quick = text if mark == "." else text.replace(".", "?").replace(",", ".")
-    others = (encoded := quick.encode(errors="replace")).translate(None, b"-.0123456789\n")
-    if not others and len(text) > _SHORT_BLOCK and (decimals := _short_decimals(encoded)) is not None:
-        return decimals
-    if others.translate(None, b"+eE \t"):
-        quick = _NOT_PLAIN.sub("?", quick)
-    texts = quick.split("\n")
+def _one_by_one(text: str) -> Floats:
+    plain = not text.encode(errors="replace").translate(None, b"-+.0123456789eE \t\n")
+    texts = (text if plain else _NOT_PLAIN.sub("?", text)).split("\n")
     try:
         return np.fromiter(map(float, texts), np.float64, len(texts))
     except ValueError:
-        values = np.fromiter(map(_plain_float, texts), np.float64, len(texts))
-    cells = text.split("\n")
-    rows = np.flatnonzero(np.isnan(values)).tolist()
-    known = {cell: float(plain_text(cell, mark) or "nan") for cell in {cells[row] for row in rows}}
-    values[rows] = [known[cells[row]] for row in rows]
+        return np.fromiter(map(_plain_float, texts), np.float64, len(texts))
+
+
+def _block_numbers(text: str, mark: str) -> Floats:
+    """Each way is slower than the one before, and takes the cells that are left."""
+    pointed = text if mark == "." else text.replace(".", "?").replace(",", ".")
+    values = bulk_decimals(pointed.encode(errors="replace")) if len(text) > _SHORT_BLOCK else None
+    values = _one_by_one(pointed) if values is None else values
+    if rows := np.flatnonzero(np.isnan(values)).tolist():
+        cells = _cells_at(text, rows)
+        known = {cell: float(plain_text(cell, mark) or "nan") for cell in set(cells)}
+        values[rows] = [known[cell] for cell in cells]
     return values
+
+
+def _cells_at(text: str, rows: Sequence[int]) -> list[str]:
+    """Without making a string of every other cell."""
+    letters = np.frombuffer(f"\n{text}\n".encode("ascii", "replace"), np.uint8)
+    edges = np.flatnonzero(letters == ord("\n"))
+    return [
+        text[start : stop - 1]
+        for start, stop in zip(edges[:-1][rows].tolist(), edges[1:][rows].tolist(), strict=True)
+    ]
 
 
 def to_numbers(cells: Cells, mark: str) -> Floats:
@@ -180,7 +178,7 @@ def checked_numbers(
 ) -> Floats:
     """`values`, once each of their NaNs is known to be a gap, and with the numbers that spell a gap as NaN."""
     odd = ~np.isfinite(values)
-    for cell in dict.fromkeys(chain.from_iterable(cells.blocks_where(odd))):
+    for cell in dict.fromkeys(cells.where(odd)):
         if not is_gap(cell, missing):
             where = f"{name}, line {lines[cells.find(cell)]}: {shown(cell)} in {label}"
             if _is_infinite(cell):

@@ -169,8 +169,8 @@ def test_header_rows_with_empty_cells(read):
 
 
 def test_blocks_of_another_width_are_other_tables(read):
-    content = lines(["E"] * 12, X, Y, Y) + lines(["R"] * 12, X, -Y)
-    assert (len(read(content, table=1).y), read(content, table=2).y.tolist()) == (2, [list(-Y)])
+    content = lines(["E"] * 12, X, Y, Y, Y) + lines(["R"] * 12, X, -Y, Y)
+    assert (len(read(content, table=1).y), read(content, table=2).y.tolist()) == (3, [list(-Y), list(Y)])
 
 
 @pytest.mark.parametrize(

@@ -3,6 +3,7 @@
 import io
 import sys
 import tracemalloc
+from decimal import Decimal
 
 import numpy as np
 import pytest
@@ -50,6 +51,23 @@ def test_long_columns_are_rounded_as_by_float(odd):
     generator = np.random.default_rng(0)
     values = generator.normal(size=600) * 10.0 ** generator.integers(-3, 6, 600)
     cells = [odd, *(f"{value:.{n % 9}f}" for n, value in enumerate(values))]
+    assert to_numbers(Cells([cells]), ".").tobytes() == np.array(list(map(float, cells))).tobytes()
+
+
+def test_seventeen_digits_and_more_are_rounded_once():
+    generator = np.random.default_rng(1)
+    floats = generator.normal(size=20_000) * 10.0 ** generator.integers(-2, 15, 20_000)
+    halfway = [
+        str(Decimal(a) / 2 + Decimal(np.nextafter(a, 0)) / 2)[:19] for a in [*floats, *2.0 ** np.arange(50)]
+    ]
+    cells = [
+        *map(repr, floats.tolist()),
+        *halfway,
+        "9007199254740993",
+        "9" * 19,
+        "9" * 22,
+        "0." + "0" * 30 + "1",
+    ]
     assert to_numbers(Cells([cells]), ".").tobytes() == np.array(list(map(float, cells))).tobytes()
 
 
