@@ -15,10 +15,10 @@ from contextlib import closing
 from pathlib import Path
 
 from sgsym.cli import verifying
-from sgsym.io.decoding import decode
-from sgsym.verify.running.c_builds import COMPILED, Builder
+from sgsym.verify.running.c_builds import Builder, preprocessed
 from sgsym.verify.running.c_functions import Function, NoFittingFunction, find_function
 from sgsym.verify.running.c_programs import CSubject
+from sgsym.verify.running.processes import with_parameters
 
 EXAMPLES = """
 sgsym verify c sg.c --window 11 --degree 2
@@ -44,11 +44,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     verifying.add_flags(parser, typed=False)
 
 
-def _function(files: list[Path], wanted: str | None) -> Function:
-    contents = {file: file.read_bytes() for file in files}
-    texts = {file: decode(data) or "" for file, data in contents.items() if file.suffix not in COMPILED}
+def _function(files: list[Path], arguments: argparse.Namespace) -> Function:
+    flags = with_parameters(arguments.cflags, next(verifying.kernels(arguments)), arguments.delta)
     try:
-        return find_function(texts, wanted)
+        return find_function(preprocessed(files, arguments.cc, flags), arguments.function)
     except NoFittingFunction as error:
         print(error.glue, file=sys.stderr)
         raise
@@ -56,7 +55,7 @@ def _function(files: list[Path], wanted: str | None) -> Function:
 
 def run(arguments: argparse.Namespace) -> int:
     files = list(dict.fromkeys(arguments.files))
-    function = _function(files, arguments.function)
+    function = _function(files, arguments)
     assert function.call
     title = f"{function.file}:{function.name}"
     with tempfile.TemporaryDirectory() as folder:

@@ -125,7 +125,7 @@ def _image_kernels(arguments: argparse.Namespace) -> Iterator[AnyKernel]:
         )
 
 
-def _kernels(arguments: argparse.Namespace) -> Iterator[AnyKernel]:
+def kernels(arguments: argparse.Namespace) -> Iterator[AnyKernel]:
     windows, degrees = arguments.window, arguments.degree
     if len(windows) * len(degrees) > MAX_SWEEP:
         raise ParameterError(
@@ -153,7 +153,7 @@ def verify(
     if arguments.plot:
         check_picture_path(arguments.plot)
     claims = {key: getattr(arguments, key) for key in (*CONTRACT_KEYS, "tolerance", "delay", "max_length")}
-    contracts = [contract(k, type=sample_type, **claims) for k in _kernels(arguments)]
+    contracts = [contract(k, type=sample_type, **claims) for k in kernels(arguments)]
     verdicts = []
     with progress("verifying", len(contracts)) as advance:
         for claimed in contracts:

@@ -14,8 +14,8 @@ from sgsym.verify.running.processes import Finished, execute
 from sgsym.verify.running.subject import SubjectFailure
 
 CAPACITY = 2**17  # samples: the long probe, with a stream's warm-up and lag
-GUARD = 16  # elements behind the output, which must stay unwritten
-COMPILED = (".o", ".a", ".so", ".dylib")
+GUARD = 16  # elements on either side of the input and of the output
+_COMPILED = (".o", ".a", ".so", ".dylib")
 _HEADERS = (".h", ".hh", ".hpp")
 _TIME_TO_COMPILE = 120.0
 _LINKER = re.compile(
@@ -25,7 +25,7 @@ _MOST_LINKER_LINES = 3
 
 
 def _is_c(file: Path) -> bool:
-    return file.suffix in (".c", ".h", *COMPILED)
+    return file.suffix in (".c", ".h", *_COMPILED)
 
 
 def _refusal(file: Path, finished: Finished) -> InputError:
@@ -39,6 +39,33 @@ def _refusal(file: Path, finished: Finished) -> InputError:
     )
 
 
+def _run(
+    compiler: str | None, file: Path, words: list[str], flags: str, libraries: Sequence[str] = ()
+) -> str:
+    compiler = compiler or (os.environ.get("CC", "cc") if _is_c(file) else os.environ.get("CXX", "c++"))
+    try:
+        command = [*shlex.split(compiler), *words, *shlex.split(flags), *libraries]
+        finished = execute(command, b"", _TIME_TO_COMPILE)
+    except (OSError, ValueError, SubjectFailure) as error:
+        raise InputError(f"cannot run the compiler {compiler!r} ({error}); check --cc and --cflags") from None
+    if finished.status:
+        raise _refusal(file, finished)
+    return finished.output
+
+
+def preprocessed(files: Sequence[Path], compiler: str | None, flags: str) -> dict[Path, str]:
+    """The sources as the compiler will see them, so that no macro or #if misleads about a function's types."""
+    texts = {}
+    for file in files:
+        file.open("rb").close()
+        if file.suffix not in _COMPILED:
+            language = "c" if _is_c(file) else "c++"
+            texts[file] = _run(
+                compiler, file, ["-E", "-w", "-x", language, str(file.resolve()), "-x", "none"], flags
+            )
+    return texts
+
+
 @dataclass
 class Builder:
     """Keeps the last program, which serves a whole sweep unless the flags hold its parameters."""
@@ -49,38 +76,37 @@ class Builder:
     folder: Path
     _built_with: str | None = field(default=None, init=False)
 
-    def _compile(self, file: Path, is_c: bool, words: list[str], flags: str) -> None:
-        compiler = self.compiler or (os.environ.get("CC", "cc") if is_c else os.environ.get("CXX", "c++"))
-        try:
-            command = [*shlex.split(compiler), "-Dmain=sgsym_their_main", *words, *shlex.split(flags)]
-            finished = execute(command if "-c" in words else [*command, "-lm"], b"", _TIME_TO_COMPILE)
-        except (OSError, ValueError, SubjectFailure) as error:
-            raise InputError(
-                f"cannot run the compiler {compiler!r} ({error}); check --cc and --cflags"
-            ) from None
-        if finished.status:
-            raise _refusal(file, finished)
+    def _compile(self, file: Path, words: list[str], flags: str, libraries: Sequence[str] = ()) -> None:
+        _run(self.compiler, file, ["-Dmain=sgsym_their_main", *words], flags, libraries)
 
     def _objects(self, flags: str) -> list[str]:
         objects = []
         for number, file in enumerate(self.files):
-            if file.suffix in COMPILED:
+            if file.suffix in _COMPILED:
                 objects.append(str(file.resolve()))
             elif file != self.function.file and file.suffix not in _HEADERS:
                 objects.append(str(self.folder / f"{number}.o"))
-                self._compile(file, _is_c(file), ["-c", str(file.resolve()), "-o", objects[-1]], flags)
+                renamed = [f"-Dsgsym_their_main=sgsym_their_main_{number}"]
+                self._compile(file, [*renamed, "-c", str(file.resolve()), "-o", objects[-1]], flags)
         return objects
 
-    def program(self, flags: str, unwritten: int) -> Path:
+    def program(self, flags: str) -> Path:
         program, source = self.folder / "harness", self.function.file
         if flags != self._built_with:
             harness = program.with_suffix(".c" if _is_c(source) else ".cpp")
-            names = {"function": self.function, "capacity": CAPACITY, "guard": GUARD, "unwritten": unwritten}
-            harness.write_text(render("c/harness.c", None, **names), encoding="utf-8")
+            text = render("c/harness.c", None, function=self.function, capacity=CAPACITY, guard=GUARD)
+            harness.write_text(text, encoding="utf-8")
             # C that calls into C++ needs that language's library.
             runtime = ["-lstdc++"] if _is_c(source) and not all(map(_is_c, self.files)) else []
             # Included ahead of the harness, the file needs no header, and its static functions are in reach.
-            words = ["-include", str(source.resolve()), str(harness), *self._objects(flags), *runtime]
-            self._compile(source, _is_c(source), [*words, "-o", str(program)], flags)
+            words = [
+                "-include",
+                str(source.resolve()),
+                str(harness),
+                *self._objects(flags),
+                "-o",
+                str(program),
+            ]
+            self._compile(source, words, flags, [*runtime, "-lm"])
             self._built_with = flags
         return program

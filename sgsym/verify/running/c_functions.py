@@ -20,26 +20,39 @@ SAMPLE_TYPES = {
     "int32_t": "int32",
     "int": "int32",
 }
-_NOT_CODE = re.compile(
-    r'/\*.*?(?:\*/|\Z)|//[^\n]*|"(?:[^"\\\n]|\\.)*"?|^[ \t]*#[^\n]*', re.DOTALL | re.MULTILINE
-)
-_DEFINITION = re.compile(r"\b(\w+)\s{0,9}\(((?:[^(){};]|\([^(){};]{0,200}\)){0,400})\)\s{0,80}\{")
+_LITERAL = re.compile(r""""(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)'""")
+# The preprocessor's line markers end in 1 where it enters an included file, and in 2 where it returns.
+_MARKER = re.compile(r'# \d+ ".*" ([12])\b')
+_DEFINITION = re.compile(r"\b(\w+) ?\(((?:[^(){};]|\([^(){};]{0,200}\)){0,400})\) ?\{")
 _STATEMENTS = ("if", "for", "while", "switch", "catch")
 _TYPEDEF = re.compile(r"\btypedef\s+([\w ]{1,40}?)\s+(\w+)\s*;")
 _QUALIFIERS = re.compile(r"\b(?:const|static|inline|extern|volatile|register|signed|_{0,2}restrict_{0,2})\b")
-_COUNT = re.compile(r"(?:unsigned ?)?(?:int|long|long long|short)?|s?size_t|u?int(?:8|16|32|64)_t|ptrdiff_t")
+_COUNT = re.compile(
+    r"(?:(?:unsigned|int|long|short) ?)*|unsigned char|s?size_t|u?int(?:8|16|32|64)_t|ptrdiff_t"
+)
+_LENGTH = re.compile(r"n\w*|\w*(?:len|size|count)\w*")
+_INPUT = re.compile(r"in|src|source|raw|x$")
+_OUTPUT = re.compile(r"out|dst|dest|res|smooth|filtered|y$")
 _PARAMETER_NAMES = {
     "window": r"win\w*|m|width|taps|points",
     "half": r"half\w*|hw|radius",
     "degree": r"deg\w*|(?:poly_?)?order|p",
     "deriv": r"deriv\w*|der|d",
 }
-_COUNT_BITS = {"short": 15, "unsigned short": 16, "int8_t": 7, "uint8_t": 8, "int16_t": 15, "uint16_t": 16}
+_COUNT_BITS = {
+    "short": 15,
+    "unsigned short": 16,
+    "unsigned char": 8,
+    "int8_t": 7,
+    "uint8_t": 8,
+    "int16_t": 15,
+    "uint16_t": 16,
+}
 SHAPES = "f(const T *x, T *y, size_t n), f(T *x, size_t n), T f(const T *window) or T f(T sample)"
 _GLUE = """\
 #include <stddef.h>
 #include "{file}"
-void glue(const double *x, double *y, size_t n)
+void glue(const {type} *x, {type} *y, size_t n)
 {{
     /* Set up what it needs, and filter x[0] to x[n - 1] into y with:
        {prototype} */
@@ -59,6 +72,7 @@ class Parameter(NamedTuple):
 
     role: str
     kind: str
+    name: str
 
 
 @dataclass(frozen=True)
@@ -73,7 +87,7 @@ class Call:
     @property
     def longest(self) -> int | None:
         """The most samples that a narrow type of n can count."""
-        bits = [_COUNT_BITS[kind] for role, kind in self.parameters if role == "n" and kind in _COUNT_BITS]
+        bits = [_COUNT_BITS[kind] for role, kind, _ in self.parameters if role == "n" and kind in _COUNT_BITS]
         return 2 ** bits[0] - 1 if bits else None
 
 
@@ -96,6 +110,10 @@ class Function:
     def is_void(self) -> bool:
         return "void" in self.returns.lower().split() and "*" not in self.returns
 
+    @property
+    def returns_data(self) -> bool:
+        return bool(re.search(r"\*|\b(?:float|double)\b", self.returns))
+
 
 def _role(kind: str, name: str, pointers: int, taken: list[str]) -> str | None:
     if pointers == 1 and kind in SAMPLE_TYPES:
@@ -110,52 +128,87 @@ def _role(kind: str, name: str, pointers: int, taken: list[str]) -> str | None:
     return named or (None if "n" in taken else "n")
 
 
-def _call(returns: str, parameters: str, aliases: dict[str, str]) -> Call | None:
-    def plain(words: str) -> str:
-        kind = " ".join(_QUALIFIERS.sub("", words).replace("*", " ").split())
-        return aliases.get(kind, kind)
+def _plain(words: str, aliases: Mapping[str, str]) -> str:
+    """A type without qualifiers and stars, and with its typedefs followed as far as a known name."""
+    kind = " ".join(_QUALIFIERS.sub("", words).replace("*", " ").split())
+    if kind in SAMPLE_TYPES or _COUNT.fullmatch(kind) or kind not in aliases:
+        return kind
+    return _plain(aliases[kind], {name: meaning for name, meaning in aliases.items() if name != kind})
 
+
+def _parameters(text: str, aliases: Mapping[str, str]) -> Iterator[tuple[Parameter, bool]]:
+    """Each with whether it is constant. Every array of samples is x so far, and what is unknown is "?"."""
     roles: list[str] = []
-    arrays, kinds = [], []
-    for parameter in parameters.split(","):
-        words = re.findall(r"\w+", re.sub(r"\[.*", "", parameter, flags=re.DOTALL)) or [""]
-        kinds.append(plain(" ".join(words[:-1])))
-        role = _role(kinds[-1], words[-1], parameter.count("*") + parameter.count("["), roles)
-        if role == "x":
-            is_output = "const" not in words and bool(re.match(r"out|dst|dest|res|y$", words[-1].lower()))
-            arrays.append(("const" not in words, is_output, len(roles)))
-        roles.append(role or "?")
-    result = SAMPLE_TYPES.get(plain(returns))
-    types = [SAMPLE_TYPES[kinds[position]] for *_, position in sorted(arrays)]
-    if len(roles) == 1 and not arrays and result and kinds[0] in SAMPLE_TYPES:
-        return Call("stream", [Parameter("x", kinds[0])], SAMPLE_TYPES[kinds[0]], result)
-    if "?" in roles or "(" in parameters or not 1 <= len(arrays) <= 2:
+    for declaration in text.split(","):
+        *words, name = re.findall(r"\w+", declaration.partition("[")[0]) or [""]
+        kind = _plain(" ".join(words), aliases)
+        roles.append(_role(kind, name, declaration.count("*") + declaration.count("["), roles) or "?")
+        yield Parameter(roles[-1], kind or "int", name), "const" in declaration.partition("*")[0].split()
+
+
+def _output_among(arrays: Mapping[Parameter, bool]) -> Parameter:
+    """By const, else by name, else the later."""
+
+    def evidence(array: Parameter) -> tuple[bool, bool, bool]:
+        name = array.name.lower()
+        return not arrays[array], bool(_OUTPUT.match(name)), not _INPUT.match(name)
+
+    return max(reversed(list(arrays)), key=evidence)
+
+
+def _call(returns: str, text: str, aliases: Mapping[str, str]) -> Call | None:
+    is_constant = dict(_parameters(text, aliases))
+    given, result = list(is_constant), None if "*" in returns else SAMPLE_TYPES.get(_plain(returns, aliases))
+    arrays = {parameter: is_constant[parameter] for parameter in given if parameter.role == "x"}
+    count = next((parameter for parameter in given if parameter.role == "n"), None)
+
+    def call(shape: str, x: Parameter, output: str, recast: Mapping[Parameter, str]) -> Call:
+        parameters = [p._replace(role=recast.get(p, p.role)) for p in given]
+        return Call(shape, parameters, SAMPLE_TYPES[x.kind], output)
+
+    if len(given) == 1 and not arrays and result and given[0].kind in SAMPLE_TYPES:
+        return call("stream", given[0], result, {given[0]: "x"})
+    if any(parameter.role == "?" for parameter in given) or "(" in text:
         return None
-    if len(arrays) == 2:
-        roles[max(arrays)[2]] = "y"
-    given = [Parameter(role, kind or "int") for role, kind in zip(roles, kinds, strict=True)]
-    if "n" in roles:
-        return Call("block" if len(arrays) == 2 else "in place", given, types[0], types[-1])
-    return Call("window", given, types[0], result) if result and len(arrays) == 1 else None
+    if len(arrays) == 2 and count:
+        y = _output_among(arrays)
+        return call("block", next(x for x in arrays if x != y), SAMPLE_TYPES[y.kind], {y: "y"})
+    if len(arrays) != 1:
+        return None
+    (x,) = arrays
+    if count and not is_constant[x]:
+        return call("in place", x, SAMPLE_TYPES[x.kind], {})
+    if result and (count is None or _LENGTH.fullmatch(count.name.lower())):
+        return call("window", x, result, {count: "window"} if count else {})
+    return None
 
 
-def _functions(file: Path, text: str) -> Iterator[Function]:
-    code = _NOT_CODE.sub(";", text)
-    aliases = {name: kind for kind, name in _TYPEDEF.findall(code)}
+def _own_code(preprocessed: str) -> str:
+    """Without what the file includes."""
+    depth, lines = 0, []
+    for line in preprocessed.splitlines():
+        if marker := _MARKER.match(line):
+            depth += 1 if marker[1] == "1" else -1
+        elif not depth and not line.startswith("#"):
+            lines.append(line)
+    return " ".join(_LITERAL.sub(";", "\n".join(lines)).split())
+
+
+def _functions(file: Path, preprocessed: str) -> Iterator[Function]:
+    code, aliases = _own_code(preprocessed), {name: kind for kind, name in _TYPEDEF.findall(preprocessed)}
     matches = [match for match in _DEFINITION.finditer(code) if match[1] not in _STATEMENTS]
     for match, end in zip(matches, [*(match.start() for match in matches[1:]), len(code)], strict=False):
-        returns = " ".join(re.split(r"[;{}]", code[max(match.start() - 120, 0) : match.start()])[-1].split())
-        parameters = " ".join(match[2].split())
-        yield Function(
-            file, match[1], returns, parameters, code[match.end() : end], _call(returns, parameters, aliases)
-        )
+        returns = re.split(r"[;{}]", code[max(match.start() - 120, 0) : match.start()])[-1].strip()
+        parameters = match[2].strip()
+        call = _call(returns, parameters, aliases)
+        yield Function(file, match[1], returns, parameters, code[match.end() : end], call)
 
 
 def _offered(functions: list[Function]) -> list[Function]:
     """The public ones. Where all are static, as in a header, those that are no other's helper."""
     library = [function for function in functions if function.name != "main"]
     public = [function for function in library if not function.is_static]
-    called = {name for f in library for name in re.findall(r"(\w+)\s{0,9}\(", f.code) if name != f.name}
+    called = {name for f in library for name in re.findall(r"(\w+) ?\(", f.code) if name != f.name}
     return public or [function for function in library if function.name not in called]
 
 
@@ -167,15 +220,16 @@ def _none_fits(what: str, offered: list[Function], all_functions: list[Function]
     unasked = f" ({', '.join(helpers)} would fit, but is run only with --function)" if helpers else ""
     likeliest = max(offered, key=lambda function: function.parameters.count("*"))
     prototype = f"{likeliest.returns} {likeliest.name}({likeliest.parameters})"
+    types = [word for word in re.findall(r"(\w+) ?\*", likeliest.parameters) if word in SAMPLE_TYPES]
     return NoFittingFunction(
         f"{message}{unasked}. The public functions are {', '.join(function.name for function in offered)}; "
         "complete the glue above, and verify it with --function glue",
-        _GLUE.format(file=likeliest.file, prototype=prototype),
+        _GLUE.format(file=likeliest.file, prototype=prototype, type=[*types, "double"][0]),
     )
 
 
 def find_function(texts: Mapping[Path, str], wanted: str | None) -> Function:
-    """The function `wanted`, or else the one that fits in the first file where any does."""
+    """The function `wanted`, or else the one that fits in the first file where any does. `texts` are preprocessed."""
     functions = [function for file, text in texts.items() for function in _functions(file, text)]
     offered = _offered(functions)
     if wanted is not None:

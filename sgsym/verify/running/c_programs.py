@@ -6,18 +6,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from sgsym.core.errors import ParameterError
+from sgsym.core.errors import InputError, ParameterError
 from sgsym.exact.kernel import Kernel
 from sgsym.verify.running.c_builds import GUARD, Builder
 from sgsym.verify.running.contract import TYPES, Contract
-from sgsym.verify.running.kernels import Array, shape_of
+from sgsym.verify.running.kernels import Array, is_identity, shape_of
+from sgsym.verify.running.marks import OUTSIDE, UNWRITTEN, filling
 from sgsym.verify.running.processes import Server, with_parameters
 from sgsym.verify.running.subject import Output, Subject, SubjectFailure
 
-# The byte with which the output is filled: a NaN for floats, and an unlikely value for integers.
-_UNWRITTEN = {"f": 0xFF, "i": 0xA5, "u": 0xA5}
-_REQUEST = struct.Struct("=4qd")  # n, window, degree, deriv, delta; then the samples
-_STATUS = struct.Struct("=B8s")  # the size of a returned integer, and its bytes; then the outputs
+_REQUEST = struct.Struct(
+    "=4qd"
+)  # n, window, degree, deriv, delta; then the input and the output, with guards
+_STATUS = struct.Struct("=B8s")  # the size of a returned integer, and its bytes; then the output, with guards
 
 
 class CSubject(Subject):
@@ -29,13 +30,14 @@ class CSubject(Subject):
                 "window", "two dimensions are verified for Python and commands; give one window"
             )
         assert builder.function.call
-        self.call, self.timeout = builder.function.call, timeout
+        self.function, self.call, self.timeout = builder.function, builder.function.call, timeout
         self.dtype = np.dtype(TYPES[self.call.output_type])
-        roles = {"window" if role == "half" else role for role, _ in self.call.parameters}
+        roles = {"window" if role == "half" else role for role, *_ in self.call.parameters}
         self.takes = frozenset(roles - {"x", "y", "n"})
         self.streams, self.longest = self.call.shape == "stream", self.call.longest
-        program = builder.program(with_parameters(flags, contract), _UNWRITTEN[self.dtype.kind])
+        program = builder.program(with_parameters(flags, contract.kernel, contract.delta))
         self.server = Server([str(program)], builder.folder)
+        self.has_changed_its_input = False
 
     def close(self) -> None:
         self.server.close()
@@ -45,46 +47,62 @@ class CSubject(Subject):
         return True
 
     def _exchange(self, contract: Contract, samples: Array) -> tuple[int | None, Array]:
-        """What it returned, if an integer, and the output with its guard."""
-        k = contract.kernel
-        header = _REQUEST.pack(len(samples), k.window, k.degree, k.deriv, contract.delta)
-        answer = self.server.ask(header + samples.tobytes(), self.timeout)
-        size, raw = _STATUS.unpack_from(answer)
-        returned = int.from_bytes(raw[:size], sys.byteorder, signed=True) if size else None
-        return returned, np.frombuffer(answer, self.dtype, offset=_STATUS.size)
+        """What it returned, if an integer that does not count its outputs, and the output."""
+        k, count, guard = contract.kernel, len(samples), GUARD * self.dtype.itemsize
+        outside = filling(samples.dtype, OUTSIDE) * GUARD
+        x = outside + samples.tobytes() + outside
+        y = x if self.call.shape == "in place" else filling(self.dtype, UNWRITTEN) * (count + 2 * GUARD)
+        header = _REQUEST.pack(count, k.window, k.degree, k.deriv, contract.delta)
+        answer = self.server.ask(header + x + y, self.timeout)
+        (size, raw), stored = _STATUS.unpack_from(answer), answer[_STATUS.size :]
+        for side, part in (("before the start", slice(guard)), ("past the end", slice(-guard, None))):
+            if stored[part] != y[part]:
+                raise SubjectFailure("wrong length", f"it wrote {side} of its output")
+        is_status = size and int.from_bytes(raw[:size], sys.byteorder) not in (
+            count,
+            count - shape_of(k)[0] + 1,
+        )
+        status = int.from_bytes(raw[:size], sys.byteorder, signed=True) if is_status else None
+        return status, np.frombuffer(stored[guard:-guard], self.dtype)
+
+    def _check_it_works_in_place(self, contract: Contract, samples: Array, output: Output) -> None:
+        """One that returns a pointer or a float may have its results elsewhere."""
+        self.has_changed_its_input |= is_identity(contract.kernel) or not np.array_equal(
+            output.values, samples
+        )
+        if self.function.returns_data and not self.has_changed_its_input:
+            raise InputError(
+                f"{self.function.name} leaves its array as it was, so it is no filter in place; "
+                "wrap it in a function f(const T *x, T *y, size_t n)"
+            )
 
     def __call__(self, contract: Contract, samples: Array) -> Output:
-        returned, stored = self._exchange(contract, samples)
-        count, valid = len(samples), len(samples) - shape_of(contract.kernel)[0] + 1
-        blank = (stored.view(np.uint8).reshape(len(stored), -1) == _UNWRITTEN[self.dtype.kind]).all(axis=1)
-        if not blank[-GUARD:].all():
-            raise SubjectFailure("wrong length", "it wrote past the end of its output")
-        output = Output(stored[:count].astype(np.float64), self.dtype, in_place=self.call.shape == "in place")
+        status, stored = self._exchange(contract, samples)
+        valid = len(samples) - shape_of(contract.kernel)[0] + 1
+        output = Output(stored.astype(np.float64), self.dtype, status=status)
         if self.call.shape in ("window", "stream"):
             return output if self.streams else replace(output, values=output.values[:valid])
-        if output.in_place:
-            if returned is not None and returned < 0 and np.array_equal(output.values, samples):
-                raise _error_return(returned)
-            return output
-        written = np.flatnonzero(~blank)
-        if not written.size:
-            raise _error_return(returned)
-        return _as_written(output, int(written[0]), int(written[-1]) + 1, valid)
+        if self.call.shape == "in place":
+            self._check_it_works_in_place(contract, samples, output)
+            return replace(output, in_place=True)
+        blank = stored.view(f"V{self.dtype.itemsize}") == np.void(filling(self.dtype, UNWRITTEN))
+        if blank.all():
+            (name,) = (parameter.name for parameter in self.call.parameters if parameter.role == "y")
+            said = "" if status is None else f"returned {status} and "
+            cause = "error return" if status else "no output"
+            raise SubjectFailure(cause, f"it {said}wrote nothing to `{name}`", deliberate=True)
+        return _as_written(output, blank, valid)
 
 
-def _error_return(returned: int | None) -> SubjectFailure:
-    said = "" if returned is None else f"returned {returned} and "
-    return SubjectFailure(
-        "error return" if returned else "no output", f"it {said}wrote nothing", deliberate=True
-    )
-
-
-def _as_written(output: Output, start: int, stop: int, valid: int) -> Output:
+def _as_written(output: Output, blank: Array, valid: int) -> Output:
     """Outputs that start at once and stop early are those of full windows; else the ends were left out."""
-    if start == 0 and stop <= valid:
+    first, last = np.flatnonzero(~blank)[[0, -1]]
+    if output.dtype.kind != "f":
         # An integer can look unwritten by chance, though hardly two in a row.
-        is_chance = output.dtype.kind != "f" and stop == valid - 1
-        return replace(output, values=output.values[: valid if is_chance else stop])
-    missing = np.ones(len(output.values), bool)
-    missing[start:stop] = False
-    return replace(output, values=np.where(missing, np.nan, output.values), unwritten=bool(missing.any()))
+        last = valid - 1 if first == 0 and last == valid - 2 else last
+        blank = blank.copy()
+        blank[first : last + 1] = False
+    kept = slice(last + 1 if first == 0 and last < valid else None)
+    return replace(
+        output, values=np.where(blank, np.nan, output.values)[kept], unwritten=bool(blank[kept].any())
+    )

@@ -5,9 +5,10 @@ calls --> the filter they are held to --> the rule at each end --> errors agains
 
 import numpy as np
 
+from sgsym.verify.running.case import Case
 from sgsym.verify.running.comparison import compare
 from sgsym.verify.running.contract import Contract
-from sgsym.verify.running.diagnosis import Case, diagnose
+from sgsym.verify.running.diagnosis import diagnose
 from sgsym.verify.running.ends import judge_ends
 from sgsym.verify.running.readings import best_reading
 from sgsym.verify.running.state import calls_text, known_parameters, stale_aside

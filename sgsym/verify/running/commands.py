@@ -87,7 +87,8 @@ class CommandSubject(Subject):
             )
 
     def __call__(self, contract: Contract, samples: Array) -> Output:
-        line, rows = with_parameters(self.command, contract), samples.reshape(len(samples), -1).tolist()
+        line = with_parameters(self.command, contract.kernel, contract.delta)
+        rows = samples.reshape(len(samples), -1).tolist()
         finished = execute(
             line, "".join(" ".join(map(repr, row)) + "\n" for row in rows).encode(), self.timeout
         )

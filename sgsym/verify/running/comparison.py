@@ -14,6 +14,7 @@ from sgsym.verify.running.probes import Probe
 from sgsym.verify.running.subject import Output
 
 GROSS = 1e-3  # of Σ|C_i| · max|y|: a smaller error may be lost precision, and a larger one is another filter
+SLIGHT = 1e-6  # of the same: only rounding errs by less
 INTERIOR = "interior"
 _DOUBLE_ROUNDOFF = 2.0**-53
 _EXACT_AS_FLOAT = 1e-14  # of the same: what comparing whole numbers through floats may add
@@ -39,6 +40,11 @@ class Run:
     def has_ends(self) -> bool:
         """Whether there are outputs to judge beyond those of full windows."""
         return self.contract.edges != "valid" and self.output.values.shape == self.probe.samples.shape
+
+    @property
+    def is_idle(self) -> bool:
+        """Whether it gave its input back, or only zeros, as code does that declines a call."""
+        return np.array_equal(self.output.values, self.probe.samples) or not self.output.values.any()
 
 
 def parts_of(k: AnyKernel, shape: tuple[int, ...]) -> dict[str, Array]:
@@ -90,7 +96,30 @@ class Comparison:
         printing = self.run.output.printing
         if printing is None:
             return self.allowed
-        return self.allowed + _in_full(printing, self.parts[INTERIOR])
+        noise: Array = self.allowed + np.nan_to_num(_in_full(printing, self.parts[INTERIOR]))
+        return noise
+
+    @cached_property
+    def gross(self) -> Array:
+        """An error above this is not lost precision."""
+        limit: Array = self.noise + GROSS * self.sizes
+        return limit
+
+    @property
+    def is_saturated(self) -> Array:
+        """Where the found or the exact output is at a limit of an integer type."""
+        at_limits = [
+            saturated(v + step, self.run.output) != v + step
+            for v in (self.found, self.expected)
+            for step in (-1, 1)
+        ]
+        mask: Array = np.logical_or.reduce(at_limits)
+        return mask
+
+    def inside(self, values: Array) -> Array:
+        """Those of the full windows."""
+        kept: Array = values[self.parts[INTERIOR]]
+        return kept
 
     def mask(self, part: str | None) -> Array:
         """None stands for all parts together."""
@@ -103,8 +132,12 @@ class Comparison:
     def holds(self, part: str | None = None) -> bool:
         return not self.wrong(part).any()
 
+    def grossly_wrong(self, part: str | None = None) -> Array:
+        mask: Array = (self.errors > self.gross) & self.mask(part)
+        return mask
+
     def nearly_holds(self, part: str | None = None) -> bool:
-        return bool((self.errors <= self.noise + GROSS * self.sizes)[self.mask(part)].all())
+        return not self.grossly_wrong(part).any()
 
     def relative(self, part: str | None = None) -> float:
         return float((self.errors / np.maximum(self.sizes, np.finfo(float).tiny))[self.mask(part)].max())
@@ -155,9 +188,8 @@ def _expected(run: Run, reading: Reading, edges: str) -> tuple[Array, Array]:
         ends: dict[str, Array | float] = {"copy": samples, "zero": 0.0, "nan": np.nan, "repeat": repeated}
         expected = np.where(inside, expected, ends[edges])
     # A window that is folded onto the data, or shortened, can cancel weights that still round.
-    return expected[index], np.fmax(_in_full(sizes, inside), np.abs(taps_of(k, run.contract.gain)).sum())[
-        index
-    ]
+    least_size = np.abs(taps_of(k, run.contract.gain)).sum()
+    return expected[index], np.fmax(_in_full(sizes, inside), least_size)[index]
 
 
 def saturated(values: Array, output: Output) -> Array:

@@ -21,12 +21,13 @@ UNFILTERED_WORDS = {
 class Ends(NamedTuple):
     """`held_to` is the admitted rule that they come nearest to, and `followed` the rule that all follow, if any.
 
-    `words` say what each does, and are empty if all follow `held_to`.
+    `words` say what each does, and are empty if all follow `held_to`. `advice` is for ends that are not filtered.
     """
 
     held_to: str
     followed: str | None
     words: str = ""
+    advice: str = ""
 
 
 class _Behaviour(NamedTuple):
@@ -36,6 +37,10 @@ class _Behaviour(NamedTuple):
 
 def _public(rule: str) -> str:
     return "shrink" if rule == CENTRED_SHRINK else rule
+
+
+def _words(rule: str) -> str:
+    return UNFILTERED_WORDS.get(rule, f"follow {_public(rule)}")
 
 
 def _candidates(key: Run, reading: Reading, names: Sequence[str]) -> list[str]:
@@ -78,28 +83,38 @@ def _behaviour(runs: Sequence[Run], reading: Reading, rules: Sequence[str], part
         if all(compare(run, reading, rule).nearly_holds(part) for run in runs):
             if rule == "nan" and key.output.unwritten:
                 return _Behaviour("are never written", "valid")
-            return _Behaviour(UNFILTERED_WORDS.get(rule, f"follow {_public(rule)}"), _public(rule))
+            return _Behaviour(_words(rule), _public(rule))
     if matching:
-        return _Behaviour(f"follow {_public(matching[0])} on some signals only")
+        rule = matching[0]
+        odd = next(run for run in runs if not compare(run, reading, rule).nearly_holds(part))
+        distortion = _distortion(odd, reading, rule, part)
+        return _Behaviour(
+            f"{distortion} on {odd.probe.name}" if distortion else f"{_words(rule)} on some signals only"
+        )
     nearest = min(rules, key=lambda rule: compare(key, reading, rule).relative(part))
     if (comparison := compare(key, reading, nearest)).nearly_holds(part):
-        words = UNFILTERED_WORDS.get(nearest, f"follow {_public(nearest)}")
-        return _Behaviour(f"{words} to {digits_of(comparison.relative(part))} digits", _public(nearest))
+        return _Behaviour(
+            f"{_words(nearest)} to {digits_of(comparison.relative(part))} digits", _public(nearest)
+        )
     filtered = [rule for rule in rules if rule not in UNFILTERED_EDGES]
     distortions = filter(None, (_distortion(key, reading, rule, part) for rule in filtered))
     return _Behaviour(next(distortions, "follow no known rule"))
+
+
+def _sentence(words: dict[str, str], counts: dict[str, int]) -> str:
+    if "border" in words:
+        return f"the outputs at the border {words['border']}"
+    ends, (first, *last) = [f"the {part} {count}" for part, count in counts.items()], words.values()
+    if last in ([], [first]):
+        return f"{' and '.join(ends)} outputs {first}"
+    return f"{ends[0]} outputs {first}; {ends[1]} {last[0]}"
 
 
 def _described(runs: Sequence[Run], reading: Reading, held_to: str, parts: dict[str, int]) -> Ends:
     key = runs[0]
     rules = list(dict.fromkeys([held_to, *_candidates(key, reading, [*FILTERED_EDGES, *UNFILTERED_EDGES])]))
     behaviours = {part: _behaviour(runs, reading, rules, part) for part in parts}
-    sentences: list[str] = []
-    for part, behaviour in behaviours.items():
-        noun = "" if sentences else " outputs"
-        subject = "the outputs at the border" if part == "border" else f"the {part} {parts[part]}{noun}"
-        sentences.append(f"{subject} {behaviour.words}")
-    words = "; ".join(sentences)
+    words, advice = _sentence({part: behaviour.words for part, behaviour in behaviours.items()}, parts), ""
     found = {behaviour.rule for behaviour in behaviours.values()}
     followed = found.pop() if len(found) == 1 else None
     stated = key.contract.edges
@@ -107,8 +122,8 @@ def _described(runs: Sequence[Run], reading: Reading, held_to: str, parts: dict[
         if stated and followed in FILTERED_EDGES:
             words = f"the ends follow the rule {followed}, not {stated}"
         elif followed not in FILTERED_EDGES:
-            words += f"; if that is meant, declare it with --edges {followed}"
-    return Ends(held_to, None if followed == "valid" else followed, words)
+            advice = f"; if that is meant, declare it with --edges {followed}"
+    return Ends(held_to, None if followed == "valid" else followed, words, advice)
 
 
 def judge_ends(key: Run, runs: Sequence[Run], reading: Reading) -> Ends:

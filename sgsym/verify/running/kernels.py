@@ -62,6 +62,11 @@ def numerators_of(k: AnyKernel) -> list[int]:
     return list(k.numerators) if isinstance(k, Kernel) else flat_numerators(k)
 
 
+def is_identity(k: AnyKernel) -> bool:
+    """Whether the fit passes through its samples, so that smoothing changes nothing."""
+    return sum(map(bool, numerators_of(k))) == 1
+
+
 def taps_of(k: AnyKernel, gain: Fraction = Fraction(1)) -> Array:
     """The coefficients as floats, in the window's shape."""
     top, bottom = gain.numerator, gain.denominator * k.denominator

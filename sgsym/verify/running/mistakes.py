@@ -12,7 +12,7 @@ import numpy as np
 from sgsym.core.errors import ParameterError
 from sgsym.exact.kernel import Kernel
 from sgsym.exact.nd import KernelND
-from sgsym.verify.running.comparison import GROSS, INTERIOR, Comparison, apart, saturated
+from sgsym.verify.running.comparison import GROSS, INTERIOR, SLIGHT, Comparison, apart, saturated
 from sgsym.verify.running.contract import Contract, least_delay
 from sgsym.verify.running.kernels import (
     AnyKernel,
@@ -29,7 +29,6 @@ from sgsym.verify.running.kernels import (
 from sgsym.verify.running.subject import Cause
 
 Guesses = Iterator[tuple[Cause, Array]]
-SLIGHT = 1e-6  # of Σ|C_i| · max|y|: only rounding errs by less
 _HIGHEST_OTHER_DEGREE = 12
 _HIGHEST_OTHER_DERIV = 4
 _LEAST_OUTPUTS = 4  # fewer could agree with a guess by chance
@@ -47,8 +46,10 @@ class Evidence:
         self.taps = taps_of(k, self.contract.gain)
         self.right = self.applied(self.taps)
 
-    def applied(self, taps: Array, reach: list[tuple[int, int]] | None = None) -> Array:
-        """The outputs that `taps` give. Without `reach`, their window has the centre of the right one."""
+    def applied(
+        self, taps: Array, reach: list[tuple[int, int]] | None = None, of: Array | None = None
+    ) -> Array:
+        """The outputs that `taps` give, `of` the probe or another signal. Without `reach`, their window has the centre of the right one."""
         if reach is None:
             firsts = [
                 min(max(before + (size - window) // 2, 0), size - 1)
@@ -57,7 +58,7 @@ class Evidence:
                 )
             ]
             reach = [(first, size - 1 - first) for first, size in zip(firsts, taps.shape, strict=True)]
-        return np.pad(correlated(self.samples, taps), reach, constant_values=np.nan)
+        return np.pad(correlated(self.samples if of is None else of, taps), reach, constant_values=np.nan)
 
     def unexplained(self, guess: Array) -> Array:
         """The error that is left at each output for which there is a guess."""
@@ -85,10 +86,13 @@ def _moved(values: Array, lag: int, axes: tuple[int, ...]) -> Array:
     return rolled[tuple(slice(margin, margin + length) for length in values.shape)]
 
 
-def _no_filter(evidence: Evidence) -> Guesses:
-    if not evidence.found[evidence.inside].any():
-        yield Cause("wrong weights", "every output is 0"), np.zeros_like(evidence.right)
+def _misapplied(evidence: Evidence) -> Guesses:
     yield Cause("wrong weights", "the outputs are the input, unfiltered"), evidence.samples
+    yield (
+        Cause("wrong weights", "the filter is applied twice"),
+        evidence.applied(evidence.taps, of=evidence.right),
+    )
+    yield Cause("shift", "the outputs come in reverse order"), np.flip(evidence.right)
 
 
 def _signs(evidence: Evidence) -> Guesses:
@@ -131,6 +135,19 @@ def _feedback(evidence: Evidence) -> Guesses:
             f"it reads its own output in place of the {side} samples; keep the input apart from the output"
         )
         yield Cause("feedback", detail), guess
+
+
+def _recursion(evidence: Evidence) -> Guesses:
+    if not isinstance(evidence.kernel, Kernel):
+        return
+    previous = _moved(evidence.found, 1, (0,))
+    for lag in range(evidence.kernel.window):
+        right = _moved(evidence.right, lag, (0,))
+        known = ~np.isnan(previous + right + evidence.found)
+        share = (evidence.found - right)[known] @ previous[known] / (previous[known] @ previous[known])
+        late = f", and comes {lag} sample(s) late" if lag else ""
+        detail = f"each output holds {share:.6g} times the one before, as when a sum is never cleared{late}"
+        yield Cause("feedback", f"it reads its own output: {detail}"), right + share * previous
 
 
 def _factor_cause(factor: float, contract: Contract) -> Cause:
@@ -219,7 +236,7 @@ def known_mistake(evidence: Evidence, further: Sequence[Evidence] = ()) -> Cause
         cause, taps = min(_coarse_taps(evidence.taps), key=misfit)
         yield cause, evidence.applied(taps)
 
-    gross = [_no_filter, _signs, _shifts, _feedback, _scales, _other_filters]
+    gross = [_misapplied, _signs, _shifts, _feedback, _recursion, _scales, _other_filters]
     error = evidence.comparison.relative(INTERIOR)
     kinds = [*gross, rounding] if error > GROSS else [rounding, *(gross if error > SLIGHT else [])]
     guesses = (guess for kind in kinds for guess in kind(evidence))

@@ -8,11 +8,11 @@ import tempfile
 import time
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing, suppress
+from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
 
-from sgsym.verify.running.contract import Contract
-from sgsym.verify.running.kernels import as_flag
+from sgsym.verify.running.kernels import AnyKernel, as_flag
 from sgsym.verify.running.subject import SubjectFailure
 
 _MOST_OUTPUT = 64 * 2**20
@@ -43,10 +43,10 @@ class Finished(NamedTuple):
         return SubjectFailure("crash", ": ".join(filter(None, [how, self.complaint])), deliberate=deliberate)
 
 
-def with_parameters(text: str, contract: Contract) -> str:
+def with_parameters(text: str, k: AnyKernel, delta: Fraction) -> str:
     for name in ("window", "degree", "deriv"):
-        text = text.replace(f"{{{name}}}", as_flag(getattr(contract.kernel, name)))
-    return text.replace("{delta}", repr(float(contract.delta)))
+        text = text.replace(f"{{{name}}}", as_flag(getattr(k, name)))
+    return text.replace("{delta}", repr(float(delta)))
 
 
 class _Process:

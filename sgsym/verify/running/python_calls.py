@@ -10,7 +10,7 @@ from sgsym.exact.kernel import Kernel
 from sgsym.fitting.edges import EDGE_RULES
 from sgsym.verify.running.coefficients import applied
 from sgsym.verify.running.contract import Contract
-from sgsym.verify.running.kernels import Array, axes_of, numerators_of, order_of
+from sgsym.verify.running.kernels import Array, axes_of, is_identity, order_of
 from sgsym.verify.running.python_hosts import OwnProcess, ThisProcess
 from sgsym.verify.running.subject import Output, Subject, SubjectFailure
 
@@ -33,6 +33,8 @@ SIGNATURES = {
     "formula": _Signature("formula", ("window",), ("degree", "deriv", "delta")),
     "stream": _Signature("stream"),
 }
+# Other names that functions give the same keyword. sgsym's own say edges for SciPy's mode.
+_SYNONYMS = {"mode": ("edges",), "deriv": ("derivative", "der"), "delta": ("dx", "dt", "spacing")}
 _ADVICE = {
     "signature": "check the signature",
     "import": "install what it needs, or name its environment with --python",
@@ -68,10 +70,12 @@ class PythonSubject(Subject):
         self._check(contract)
         if self.streams:
             host.restart()
+        self.parameters = host.parameters
         # A spacing that is preset to another value than 1 is part of what the user's scale declares.
-        named = {"degree", "deriv"} | ({"delta"} if host.parameters.get("delta") != "preset" else set())
+        is_preset = self.parameters.get(self._spelt("delta")) == "preset"
+        named = {"degree", "deriv", *["delta"] * (not is_preset)}.intersection(self.signature.keywords)
         self.takes = frozenset(
-            {*self.signature.arguments, *named.intersection(self.signature.keywords, host.parameters)}
+            [*self.signature.arguments, *(name for name in named if self._spelt(name) in self.parameters)]
         )
         self.has_worked_in_place = False
 
@@ -87,12 +91,14 @@ class PythonSubject(Subject):
     def restart(self) -> bool:
         return self.host.restart()
 
+    def _spelt(self, name: str) -> str:
+        return next((word for word in (name, *_SYNONYMS.get(name, ())) if word in self.parameters), name)
+
     def _keywords(self, contract: Contract) -> tuple[dict[str, Any], list[str]]:
         """Those to pass, and those that a flag sets but the function lacks."""
-        parameters, keywords, lacking = self.host.parameters, {}, []
+        parameters, keywords, lacking = self.parameters, {}, []
         for name, (value, is_set) in _keyword_values(contract).items():
-            # sgsym's own functions say edges for SciPy's mode.
-            spelt = "edges" if name == "mode" and "edges" in parameters and name not in parameters else name
+            spelt = self._spelt(name)
             is_needed = (name == "degree" and name in parameters) or parameters.get(spelt) == "required"
             if name not in self.signature.keywords or not (is_set or is_needed):
                 continue
@@ -124,6 +130,8 @@ class PythonSubject(Subject):
         keywords, lacking = self._keywords(contract)
         answer = self._answer(contract, samples, keywords)
         values, dtype = np.array(answer["values"], np.float64), np.dtype(answer["type"])
+        if samples.ndim == 1 and values.ndim == 2 and 1 in values.shape:
+            values = values.ravel()
         notes = [f"the function has no parameter {name}, so none was passed" for name in lacking]
         if not self.sees_samples:
             sums, note = applied(samples, values, contract, reverse=self.reverse)
@@ -134,8 +142,11 @@ class PythonSubject(Subject):
         if self.streams and values.ndim == 1:
             silent = np.array(answer["silent"], int)
             values = np.insert(values, silent - np.arange(len(silent)), np.nan)
-        if answer.get("returned_none") and not self.has_worked_in_place:
-            if np.array_equal(values, samples) and np.count_nonzero(numerators_of(contract.kernel)) > 1:
-                raise SubjectFailure("not numbers", "it returned None, and left its input as it was")
+        status = answer.get("returned")
+        if "returned" in answer and not status and not self.has_worked_in_place:
+            if np.array_equal(values, samples) and not is_identity(contract.kernel):
+                raise SubjectFailure("not numbers", f"it returned {status}, and left its input as it was")
             self.has_worked_in_place = True
-        return Output(values, dtype, in_place=answer.get("in_place", False), notes=tuple(notes))
+        return Output(
+            values, dtype, in_place=answer.get("in_place", False), status=status, notes=tuple(notes)
+        )

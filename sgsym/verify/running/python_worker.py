@@ -10,10 +10,11 @@ import dis
 import importlib
 import importlib.util
 import inspect
+import math
 import os
 import pickle
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from fractions import Fraction
 from functools import reduce
@@ -53,12 +54,14 @@ def parameters_of(function: Callable[..., Any]) -> dict[str, str]:
 
 def _numbers(result: Any) -> tuple[Any, str]:
     """`result` as nested lists, and the name of its type. Exact numbers become floats."""
+    result = list(result) if isinstance(result, Iterator) else result
     if np is not None:
         array = np.asarray(result)
         array = array.astype(np.float64) if array.dtype == object and array.ndim else array
         if array.dtype.kind not in "iuf":
             raise TypeError
         return array.astype(np.float64).tolist(), array.dtype.name
+    result = [math.nan if row is None else row for row in result]
     rows = [row if isinstance(row, (int, float, Fraction)) else list(row) for row in result]
     flat = [value for row in rows for value in (row if isinstance(row, list) else [row])]
     floats = [list(map(float, row)) if isinstance(row, list) else float(row) for row in rows]
@@ -85,8 +88,9 @@ def _invoke(function: Callable[..., Any], request: dict[str, Any]) -> tuple[Any,
         return ready, {"silent": silent}
     samples = request["samples"] if np is None else np.array(request["samples"], request["type"])
     result = function(samples, *arguments, **keywords)
-    remarks = {"in_place": result is None or result is samples, "returned_none": result is None}
-    return samples if result is None else result, remarks
+    if result is None or isinstance(result, int):
+        return samples, {"in_place": True, "returned": result}
+    return result, {"in_place": result is samples}
 
 
 def _failure(error: BaseException) -> dict[str, Any]:

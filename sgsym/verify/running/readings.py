@@ -24,7 +24,7 @@ def tap_error(reading: Reading, gain: Fraction) -> Fraction:
     return sum((abs(a * unit - b * step) for a, b in zip(exact, rounded, strict=True)), Fraction(0))
 
 
-def _kernels(contract: Contract) -> Iterator[AnyKernel]:
+def kernels_for(contract: Contract) -> Iterator[AnyKernel]:
     """An even window may be evaluated at its centre or at a sample beside it, if at the same place throughout."""
     k = contract.kernel
     choices = [
@@ -58,7 +58,7 @@ def _unlikeness(key: Run, reading: Reading) -> float:
 def best_reading(key: Run, runs: Sequence[Run]) -> Reading:
     """The first that holds for every full window; else the first that does on the key probe; else the nearest."""
     contract = key.contract
-    exact = list(map(Reading, _kernels(contract)))
+    exact = list(map(Reading, kernels_for(contract)))
     nearest = min(exact, key=lambda reading: _unlikeness(key, reading))
 
     def candidates() -> Iterator[Reading]:

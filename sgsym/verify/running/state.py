@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from sgsym.verify.running.comparison import GROSS, Reading, Run, apart, compare
+from sgsym.verify.running.case import Case
+from sgsym.verify.running.comparison import INTERIOR, Comparison, Reading, Run, apart, compare
 from sgsym.verify.running.contract import Contract
 from sgsym.verify.running.kernels import as_flag
 from sgsym.verify.running.subject import Cause
@@ -33,17 +34,37 @@ def stale_aside(trial: Trial) -> Cause | None:
     return None
 
 
-def changed_repeat(trial: Trial, reading: Reading, edges: str) -> Cause | None:
+def _repeats(case: Case) -> list[Comparison]:
     """A stream is left out: its repeat falls elsewhere in its count, of which the long probe tells more."""
-    assert trial.key
-    key = compare(trial.key, reading, edges)
-    for run in [] if trial.stream else trial.repeats:
-        again = compare(run, reading, edges)
-        moved = (np.abs(again.found - key.found) > 2 * key.noise + GROSS * key.sizes) & key.mask(None)
+    runs = [] if case.trial.stream else case.trial.repeats
+    return [compare(run, case.reading, case.ends.held_to) for run in runs]
+
+
+def changed_repeat(case: Case) -> Cause | None:
+    key = case.key
+    for again in _repeats(case):
+        moved = (np.abs(again.found - key.found) > key.noise + key.gross) & key.mask(None)
         if moved.any():
             place = tuple(np.argwhere(moved)[0].tolist())
             first, second = apart(key.found[place], again.found[place])
-            return Cause(
-                "state", f"the same call gives {first} at output {as_flag(place)}, and later {second}"
-            )
+            detail = f"the same call gives {first} at output {as_flag(place)}, and later {second}"
+            return Cause("state", detail)
+    return None
+
+
+def right_only_at_times(case: Case) -> Cause | None:
+    """One that is never right may have a plainer fault, as has a stream that is fed in blocks."""
+    return changed_repeat(case) if any(c.holds(INTERIOR) for c in (case.key, *_repeats(case))) else None
+
+
+def replayed_outputs(case: Case) -> Cause | None:
+    first, key = case.failing()[0].run, case.key.run
+    is_other_data = not np.array_equal(first.probe.samples, key.probe.samples)
+    if (
+        case.key.holds()
+        and is_other_data
+        and not key.is_idle
+        and np.array_equal(first.output.values, key.output.values)
+    ):
+        return Cause("state", f"on {first.probe.name}, it gives the outputs of an earlier call")
     return None

@@ -14,7 +14,9 @@ from sgsym.verify.running.subject import Output, Subject, SubjectFailure
 
 def _cut(output: Output, start: int) -> Output:
     printing = None if output.printing is None else output.printing[start:]
-    return replace(output, values=output.values[start:], printing=printing, in_place=False)
+    first_call = output.first_call and output.first_call + start
+    values = output.values[start:]
+    return replace(output, values=values, printing=printing, first_call=first_call, in_place=False)
 
 
 class Stream:
@@ -26,11 +28,16 @@ class Stream:
         if contract.edges not in (None, "valid"):
             raise ParameterError("edges", "a stream has no ends; leave edges out")
         self.subject, self.lag, self.lead = subject, contract.lag or 0, 0
+        self.calls = 0
         self.warm_up = 0  # the outputs that it withholds beyond those of unfilled windows
 
     def __call__(self, contract: Contract, samples: Array) -> Output:
         fed = np.pad(samples, (self.lead, self.lag), "wrap")
-        output = self.subject(contract, fed)
+        try:
+            output = self.subject(contract, fed)
+        except SubjectFailure:
+            self.calls = 0  # its process has ended
+            raise
         wanted = len(samples) - shape_of(contract.kernel)[0] + 1
         silent = len(fed) - output.values.size
         if output.values.ndim != 1 or silent < 0 or not output.values.size:
@@ -40,7 +47,10 @@ class Stream:
         # A program may print nothing until it is ready.
         printing = None if output.printing is None else np.pad(output.printing, (silent, 0))
         values = np.pad(output.values, (silent, 0), constant_values=np.nan)
-        return _cut(replace(output, values=values, printing=printing), len(fed) - wanted)
+        first_call, self.calls = self.calls + 1 if self.subject.streams else None, self.calls + len(fed)
+        return _cut(
+            replace(output, values=values, printing=printing, first_call=first_call), len(fed) - wanted
+        )
 
     def start(self, contract: Contract, longest: int) -> Run:
         """The first call, less its warm-up: on periodic input, that ends where the output turns periodic."""

@@ -9,6 +9,8 @@ import numpy as np
 from sgsym.verify.running.contract import Contract
 from sgsym.verify.running.kernels import Array
 
+LIMIT_HINT = "; if it has a limit on the length, declare it with --max-length"
+
 
 class Cause(NamedTuple):
     name: str
@@ -31,7 +33,8 @@ class Output:
     """`values` are float64 whatever the `dtype` in which they came.
 
     With `unwritten`, a NaN stands for an output that was never stored. `printing` is the most that writing each
-    value as text may have changed it. `notes` say how the implementation was understood.
+    value as text may have changed it. `status` is a number that was returned besides. `first_call` numbers the call
+    of a stream that gave the first value. `notes` say how the implementation was understood.
     """
 
     values: Array
@@ -39,6 +42,8 @@ class Output:
     in_place: bool = False
     unwritten: bool = False
     printing: Array | None = None
+    status: int | None = None
+    first_call: int | None = None
     notes: tuple[str, ...] = ()
 
 

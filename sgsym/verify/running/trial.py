@@ -17,12 +17,13 @@ from sgsym.verify.running.contract import Contract
 from sgsym.verify.running.kernels import AnyKernel, changed, order_of, shape_of
 from sgsym.verify.running.probes import LONG, Probe, impulse_probe, key_probe, long_probe, standard_probes
 from sgsym.verify.running.streams import Stream
-from sgsym.verify.running.subject import Cause, Subject, SubjectFailure
+from sgsym.verify.running.subject import LIMIT_HINT, Cause, Subject, SubjectFailure
 
 _OTHER_DELTA = Fraction(5, 2)  # neither whole nor a factorial, and it saturates nothing
 _AFTER_A_REFUSAL = 1000  # samples
 _SHORTER = 4  # how many times shorter a probe is tried after one that took too long
-_LIMIT_HINT = "; if it has a limit on the length, declare it with --max-length"
+_UNROLLED = 8  # a loop that takes up to so many outputs at a time meets every remainder
+_WHOLE_BLOCKS = 4096  # samples: a multiple of any usual size of block
 
 
 class WrongLength(SubjectFailure):
@@ -72,6 +73,7 @@ class Trial:
         self.runs: list[Run] = []
         self.repeats: list[Run] = []
         self.asides: dict[str, list[Run | None]] = {name: [] for name in others}
+        self.start: Run | None = None
         self.key: Run | None = None
         self.impulse: Run | None = None
         self.long: Run | None = None
@@ -84,6 +86,7 @@ class Trial:
             self._make_calls()
         except SubjectFailure as failure:
             self.failure = failure.cause
+        self.runs += filter(None, [self.start])
         self.not_tried += self._never_tried()
 
     def _call(self, probe: Probe, contract: Contract) -> Run:
@@ -102,6 +105,9 @@ class Trial:
 
     def _record(self, probe: Probe, contract: Contract | None = None) -> Run:
         run = self._call(probe, contract or self.contract)
+        if self.key and run.is_idle and not self.key.is_idle and run.output.status != self.key.output.status:
+            detail = f"it returned {run.output.status} and did not filter"
+            raise SubjectFailure("error return", detail, deliberate=True)
         self._with_ends = run.output.values.shape == probe.samples.shape
         self.runs.append(run)
         return run
@@ -118,35 +124,42 @@ class Trial:
         contract = self.contract
         opening = key_probe(contract, contract.dtype)
         self._call_aside(list(self.others), opening)
-        first = self.stream.start(contract, self._longest) if self.stream else self._record(opening)
+        self.start = self.stream and self.stream.start(contract, self._longest)
+        first = self.start or self._record(opening)
         dtype = first.output.dtype
         key, impulse = key_probe(contract, dtype), impulse_probe(contract, dtype)
         standard = standard_probes(contract, dtype, few=self.subject.costly, tiny=not self.stream)
         # A running sum keeps a trace of the largest values that it has seen, so a stream gets those last.
         loud = [probe for probe in standard if self.stream and probe.largest > 2 * impulse.largest]
-        try:
-            is_key = not self.stream and np.array_equal(key.samples, opening.samples)
-            self.key = first if is_key else self._record(key)
-            self.impulse = self._record(impulse)
-            for probe in standard:
-                if probe not in loud:
-                    self._record_or_explain(probe)
-            self._repeat(key, opening)
-            self._try_another_delta(key)
-            if self.subject.sees_samples:
-                self._try_a_long_signal(dtype)
-            for probe in loud:
+        is_key = not self.stream and np.array_equal(key.samples, opening.samples)
+        self.key = first if is_key else self._record(key)
+        self.impulse = self._record(impulse)
+        for probe in standard:
+            if probe not in loud:
                 self._record_or_explain(probe)
-        finally:
-            self.runs += [first] if self.stream else []
+        self._try_another_delta(key)
+        if self.subject.sees_samples:
+            self._try_other_lengths(dtype, self._try_a_long_signal(dtype))
+        self._repeat(key, opening)
+        for probe in loud:
+            self._record_or_explain(probe)
 
-    def _record_or_explain(self, probe: Probe, contract: Contract | None = None, hint: str = "") -> Run:
+    def _record_or_explain(self, probe: Probe, contract: Contract | None = None) -> Run:
         """The subject has answered before, so a failure now is the probe's doing."""
         try:
             return self._record(probe, contract)
         except SubjectFailure as failure:
-            failure.cause = failure.cause._replace(detail=f"on {probe.name}, {failure.cause.detail}{hint}")
+            if not failure.cause.detail.startswith(probe.name):
+                failure.cause = failure.cause._replace(detail=f"on {probe.name}, {failure.cause.detail}")
             raise
+
+    def _record_unless_declined(self, probe: Probe, contract: Contract, what: str) -> None:
+        try:
+            self._record_or_explain(probe, contract)
+        except SubjectFailure as failure:
+            if not failure.deliberate:
+                raise
+            self.not_tried.append(f"{what} ({failure.cause.detail})")
 
     def _repeat(self, key: Probe, aside: Probe) -> None:
         """A cache that holds one filter and overlooks a parameter must be emptied, then filled by its twin."""
@@ -163,15 +176,21 @@ class Trial:
             self.not_tried += ["a spacing other than 1"] if order_of(self.contract.kernel) else []
             return
         probe = replace(key, name=f"{key.name} with delta {float(_OTHER_DELTA)}")
-        try:
-            self._record_or_explain(probe, replace(self.contract, delta=_OTHER_DELTA))
-        except SubjectFailure as failure:
-            if not failure.deliberate:
-                raise
-            self.not_tried.append(f"a spacing other than 1 ({failure.cause.detail})")
+        self._record_unless_declined(
+            probe, replace(self.contract, delta=_OTHER_DELTA), "a spacing other than 1"
+        )
 
-    def _try_a_long_signal(self, dtype: np.dtype[Any]) -> None:
-        """A subject may have a limit, or be slow. Then it gets one shorter signal, and the verdict says so."""
+    def _try_other_lengths(self, dtype: np.dtype[Any], longest: int) -> None:
+        if self.subject.costly or self.subject.streams or len(self.contract.probe_shape) > 1:
+            return
+        (least,) = self.contract.probe_shape
+        for count in [*range(least + 1, least + _UNROLLED), _WHOLE_BLOCKS]:
+            if count < longest:
+                probe = long_probe(self.contract, dtype, count)
+                self._record_unless_declined(probe, self.contract, "every length")
+
+    def _try_a_long_signal(self, dtype: np.dtype[Any]) -> int:
+        """Returns the most samples that it took. One that has a limit, or is slow, gets a shorter signal."""
         count = self._longest - (self.stream.lead + self.stream.lag if self.stream else 0)
         count = count if self._longest < LONG else LONG
         try:
@@ -183,6 +202,7 @@ class Trial:
             why = ""
         longest = max(run.probe.samples.size for run in self.runs)
         self.not_tried.append(f"more than {longest:,} samples{why}")
+        return longest
 
     def _fall_back(self, failure: SubjectFailure, dtype: np.dtype[Any], count: int) -> None:
         is_slow = failure.cause.name == "hang"
@@ -191,7 +211,7 @@ class Trial:
         elif failure.deliberate or is_slow:
             shorter = count // _SHORTER if is_slow else min(_AFTER_A_REFUSAL, count // _SHORTER)
         else:
-            raise SubjectFailure(failure.cause.name, failure.cause.detail + _LIMIT_HINT)
+            raise SubjectFailure(failure.cause.name, failure.cause.detail + LIMIT_HINT)
         if is_slow and self.key and not self.subject.costly:
             self._call(self.key.probe, self.contract)  # it was killed, and its new start must not be timed
         began = time.monotonic()

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from sgsym.verify.running.case import Case
 from sgsym.verify.running.comparison import INTERIOR, Comparison, Reading, compare, digits_of
 from sgsym.verify.running.contract import TYPES
-from sgsym.verify.running.diagnosis import Case
 from sgsym.verify.running.ends import UNFILTERED_WORDS
 from sgsym.verify.running.kernels import parameters_of, shape_of
 from sgsym.verify.running.readings import tap_error
@@ -54,6 +54,13 @@ def _digits(comparisons: list[Comparison]) -> float:
     return digits_of(max(comparison.relative() for comparison in comparisons))
 
 
+def _mild_digits(case: Case, cause: Cause | None) -> float:
+    """On the key probe's full windows, but for any that the subject treats as an end."""
+    key = compare(case.key.run, Reading(case.reading.kernel))
+    judged = key.mask(INTERIOR) & ~(case.key.wrong() & bool(cause and cause.name == "ends only"))
+    return digits_of(float((key.errors / key.sizes)[judged].max()))
+
+
 def _why_inconclusive(case: Case) -> Cause | None:
     """A function that always gives 0 would have passed."""
     dtype = case.key.run.output.dtype
@@ -71,11 +78,13 @@ def _why_inconclusive(case: Case) -> Cause | None:
 def _notes(case: Case, exact: list[Comparison], cause: Cause | None) -> Iterator[str]:
     trial, ends = case.trial, case.ends
     yield from case.key.run.output.notes
-    if ends.words and (cause is None or ends.words not in cause.detail):
+    if ends.words and cause and cause.name not in ("ends only", "out of bounds"):
         yield ends.words
     elif cause is None and ends.held_to in UNFILTERED_WORDS:
         yield f"the ends are not filtered: their outputs {UNFILTERED_WORDS[ends.held_to]}"
-    if trial.stream and trial.stream.warm_up:
+    if trial.contract.dtype.kind == "f" and case.key.run.output.dtype.kind != "f":
+        yield "it gives whole numbers for floating samples, and is held to one unit"
+    if cause is None and trial.stream and trial.stream.warm_up:
         calls = shape_of(case.reading.kernel)[0] + trial.stream.lag + trial.stream.warm_up
         yield f"it warms up for longer than its window: the outputs count from sample {calls} on"
     if fixed := case.reading.fixed:
@@ -92,7 +101,7 @@ def _measured(case: Case, cause: Cause | None) -> Verdict:
     dtype = case.key.run.output.dtype
     return parameters_of(k) | {
         "digits": _digits(exact),
-        "mild_digits": digits_of(compare(case.key.run, Reading(k)).relative()),
+        "mild_digits": _mild_digits(case, cause),
         "edges": case.ends.followed,
         "taps": fixed and f"Q{fixed.bits}",
         "worst": _worst(exact),

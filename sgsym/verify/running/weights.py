@@ -7,9 +7,9 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
 from sgsym.exact.kernel import Kernel
-from sgsym.verify.running.comparison import GROSS, INTERIOR, Comparison, apart, digits_of, saturated
+from sgsym.verify.running.comparison import GROSS, INTERIOR, SLIGHT, Comparison, apart, digits_of, saturated
 from sgsym.verify.running.kernels import as_flag, reach_of
-from sgsym.verify.running.mistakes import SLIGHT, Evidence
+from sgsym.verify.running.mistakes import Evidence
 from sgsym.verify.running.probes import rest_and_height
 from sgsym.verify.running.subject import Cause
 
@@ -51,8 +51,11 @@ class Weights:
     def predict_the_key(self) -> bool:
         """A linear filter's response to an impulse tells its response to anything."""
         evidence = self.evidence
-        level = self.at_rest - self.rest * self.found.sum()
-        predicted = evidence.applied(self.found, reach_of(evidence.kernel)) + level
+        # An overflow can move all outputs near one level alike, and leave the weights right.
+        level = self.rest * self.right.sum() if self.are_right else self.at_rest
+        predicted = (
+            evidence.applied(self.found, reach_of(evidence.kernel), evidence.samples - self.rest) + level
+        )
         left = np.abs(evidence.found - saturated(predicted, evidence.comparison.run.output))[evidence.inside]
         doubt = GROSS * max(self.size, np.abs(self.found).sum()) + self.noise * (self.found.size + 1)
         return bool(left.max() <= doubt * self.height)
