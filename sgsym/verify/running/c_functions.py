@@ -157,7 +157,7 @@ def _output_among(arrays: Mapping[Parameter, bool]) -> Parameter:
 
 
 def _call(returns: str, text: str, aliases: Mapping[str, str]) -> Call | None:
-    is_constant = dict(_parameters(text, aliases))
+    is_constant = dict(_parameters(text, aliases)) if text not in ("", "void") else {}
     given, result = list(is_constant), None if "*" in returns else SAMPLE_TYPES.get(_plain(returns, aliases))
     arrays = {parameter: is_constant[parameter] for parameter in given if parameter.role == "x"}
     count = next((parameter for parameter in given if parameter.role == "n"), None)
@@ -229,7 +229,7 @@ def _none_fits(what: str, offered: list[Function], all_functions: list[Function]
 
 
 def find_function(texts: Mapping[Path, str], wanted: str | None) -> Function:
-    """The function `wanted`, or else the one that fits in the first file where any does. `texts` are preprocessed."""
+    """The function `wanted`, or else the one that fits in the first of the preprocessed files where any does."""
     functions = [function for file, text in texts.items() for function in _functions(file, text)]
     offered = _offered(functions)
     if wanted is not None:

@@ -24,4 +24,4 @@ class Case:
     @property
     def long(self) -> Comparison | None:
         """The full windows of the long probe."""
-        return self.trial.long and compare(self.trial.long, self.reading)
+        return compare(self.trial.long, self.reading) if self.trial.long else None

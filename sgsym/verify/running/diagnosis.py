@@ -7,20 +7,38 @@ import numpy as np
 from sgsym.verify.running import output_faults, place_faults, state
 from sgsym.verify.running.case import Case
 from sgsym.verify.running.comparison import INTERIOR, Comparison, digits_of
-from sgsym.verify.running.mistakes import Evidence, known_mistake
+from sgsym.verify.running.mistakes import Evidence, coarse_taps, gross_mistake
+from sgsym.verify.running.probes import LOUD_NOISE
 from sgsym.verify.running.subject import LIMIT_HINT, Cause
 from sgsym.verify.running.weights import weights_cause
+
+_FEW_UNITS = 8  # the key probe is up to so many times weaker than others, and can hide such an error
 
 
 def _evidence(case: Case, comparison: Comparison) -> Evidence:
     return Evidence(comparison, case.reading.kernel, case.trial.stream is not None)
 
 
+def _is_moderate(comparison: Comparison) -> bool:
+    """Single precision, passed off as double, loses only digits here, but everything on more extreme probes."""
+    limits = np.finfo(np.float32)
+    return float(limits.tiny) < comparison.run.probe.largest < float(limits.max)
+
+
 def _mistake(case: Case, comparison: Comparison) -> Cause | None:
+    """Rounded taps come first only where they are close: coarse ones, such as all 0, fit too much."""
     alike = [
-        c for c in case.comparisons if c.run.contract is comparison.run.contract and not c.run.probe.period
+        _evidence(case, other)
+        for other in case.comparisons
+        if other.run.contract is comparison.run.contract and not other.run.probe.period
     ]
-    return known_mistake(_evidence(case, comparison), [_evidence(case, other) for other in alike])
+    rounding = coarse_taps(alike) if alike else None
+    if rounding and comparison.nearly_holds(INTERIOR):
+        return rounding
+    # Whole outputs may be too small on a mild probe to tell one mistake from another.
+    louder = [other for other in case.failing(INTERIOR) if other.run.probe.name == LOUD_NOISE]
+    mistakes = (gross_mistake(_evidence(case, other)) for other in [comparison, *louder])
+    return next(filter(None, mistakes), rounding)
 
 
 def _not_finite(comparison: Comparison) -> Cause | None:
@@ -53,12 +71,15 @@ def _ends(case: Case) -> Cause | None:
         return Cause("ends only", case.ends.words + case.ends.advice)
     if case.failing(INTERIOR):
         return None
-    return Cause("ends only", f"{case.ends.words}; {case.failing()[0].discrepancy()}")
+    first = case.failing()[0]
+    example = "" if first.run.probe.name in case.ends.words else f"; {first.discrepancy()}"
+    return Cause("ends only", case.ends.words + example)
 
 
 def _another_probe(case: Case) -> Cause:
     """All is right on the key probe, and the interior is wrong on another."""
-    first = case.failing(INTERIOR)[0]
+    failing = case.failing(INTERIOR)
+    first = next((c for c in failing if _is_moderate(c) and not c.nearly_holds(INTERIOR)), failing[0])
     run, discrepancy = first.run, first.discrepancy(INTERIOR)
     if run.contract.delta != case.trial.contract.delta:
         mistake = _mistake(case, first)
@@ -68,6 +89,11 @@ def _another_probe(case: Case) -> Cause:
     if first.nearly_holds(INTERIOR):
         lost = f"{digits_of(first.relative(INTERIOR))} digits are left on {run.probe.name}"
         return _mistake(case, first) or Cause("precision", f"mild data come out right, but {lost}")
+    if (
+        run.output.dtype.kind != "f"
+        and (first.errors <= _FEW_UNITS * first.noise)[first.mask(INTERIOR)].all()
+    ):
+        return Cause("precision", f"too little is wrong to tell why: {discrepancy}")
     if run.probe.period and not case.trial.stream:
         name, hint = ("long signal", LIMIT_HINT * run.is_idle) if run is case.trial.long else ("length", "")
         detail = f"it does not filter {run.probe.name}" if run.is_idle else discrepancy

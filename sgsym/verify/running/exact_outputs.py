@@ -4,16 +4,14 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from itertools import product
-from operator import mul
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from sgsym.core.rounding import nearest_in_range
-from sgsym.exact.apply import Sources, stencils
+from sgsym.exact.apply import Sources, stencils, weighted_sums
 from sgsym.exact.kernel import Kernel, varied
 from sgsym.fitting.edges import align
-from sgsym.fitting.weights import over_common_denominator
 from sgsym.verify.running.contract import Contract
 from sgsym.verify.running.kernels import AnyKernel, Array, axes_of, changed, numerators_of, reach_of
 
@@ -75,16 +73,19 @@ def _shrinking_stencils(k: Kernel, length: int, centred: bool) -> Iterator[tuple
         yield (shorter, range(output - before + first, output + after + 1 - last)) if shorter else (k, [])
 
 
-def _axis_stencils(k: Kernel, length: int, edges: str) -> list[tuple[Kernel, slice | list[int]]]:
-    """Each output's kernel and the index of its samples. The constant is kept behind the last sample."""
-    found = (
-        _shrinking_stencils(k, length, edges == CENTRED_SHRINK)
-        if edges.startswith("shrink")
-        else stencils(k, length, edges)
-    )
+def _axis_stencils(k: Kernel, length: int, edges: str) -> list[tuple[Kernel, Sources]]:
+    if edges.startswith("shrink"):
+        return list(_shrinking_stencils(k, length, edges == CENTRED_SHRINK))
+    return list(stencils(k, length, edges))
+
+
+def _flat_sources(sources: Sequence[Sources], shape: tuple[int, ...]) -> Sources:
+    """A window's places in the raveled samples, from those on each axis."""
+    if len(sources) == 1:
+        return sources[0]
     return [
-        (used, slice(at.start, at.stop) if isinstance(at, range) else [-1 if n is None else n for n in at])
-        for used, at in found
+        None if row is None or column is None else row * shape[1] + column
+        for row, column in product(*sources)
     ]
 
 
@@ -100,28 +101,26 @@ def _joint_kernel(k: AnyKernel, used: Sequence[Kernel]) -> AnyKernel:
 def exact_outputs(contract: Contract, samples: Array, edges: str, fixed: FixedPoint | None = None) -> Exact:
     """`edges` is a rule that filters, or "valid" for the outputs of full windows only."""
     k, gain = contract.kernel, contract.gain
-    numbers, denominator = over_common_denominator(
-        "samples", map(Fraction, [*samples.ravel().tolist(), contract.cval])
-    )
-    data: Array = np.array(numbers[:-1], object).reshape(samples.shape)
     if edges in _PADDINGS:
-        data, edges = np.pad(data, reach_of(k), **_PADDINGS[edges]), "valid"
-    axes = [_axis_stencils(axis, length, edges) for axis, length in zip(axes_of(k), data.shape, strict=True)]
-    whole = np.full(np.add(data.shape, 1), numbers[-1], object)
-    whole[tuple(map(slice, data.shape))] = data
+        exact = np.array(list(map(Fraction, samples.ravel().tolist()))).reshape(samples.shape)
+        samples, edges = np.pad(exact, reach_of(k), **_PADDINGS[edges]), "valid"
+    axes = [
+        _axis_stencils(axis, length, edges) for axis, length in zip(axes_of(k), samples.shape, strict=True)
+    ]
     known: dict[tuple[int, ...], tuple[list[int], Fraction, float]] = {}
-    values, sizes = [], []
-    for stencil in product(*axes):
-        # By identity: a kernel is slow to hash.
-        identity = tuple(id(used) for used, _ in stencil)
-        if identity not in known:
-            taps, factor = exact_taps(_joint_kernel(k, [used for used, _ in stencil]), gain, fixed)
-            known[identity] = taps, factor / denominator, float(abs(factor) * sum(map(abs, taps)))
-        taps, factor, size = known[identity]
-        window = whole
-        for axis, (_, index) in enumerate(stencil):
-            window = window[(*[slice(None)] * axis, index)]
-        values.append(factor * sum(map(mul, taps, window.ravel().tolist())))
-        sizes.append(size)
+    sizes = []
+
+    def terms() -> Iterator[tuple[list[int], Fraction, Sources]]:
+        for stencil in product(*axes):
+            kernels, sources = zip(*stencil, strict=True)
+            identity = tuple(map(id, kernels))  # a kernel is slow to hash
+            if identity not in known:
+                taps, factor = exact_taps(_joint_kernel(k, kernels), gain, fixed)
+                known[identity] = taps, factor, float(abs(factor) * sum(map(abs, taps)))
+            taps, factor, size = known[identity]
+            sizes.append(size)
+            yield taps, factor, _flat_sources(sources, samples.shape)
+
+    values = weighted_sums(terms(), samples.ravel().tolist(), contract.cval)
     shape = tuple(map(len, axes))
     return Exact(np.array(values, object).reshape(shape), np.array(sizes).reshape(shape))

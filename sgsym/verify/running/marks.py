@@ -1,4 +1,4 @@
-"""Fillings for memory that a C function must not read. Arithmetic passes a NaN's payload on, so it can be traced."""
+"""Fillings for memory that a C function must not read: NaNs, whose payload arithmetic passes on."""
 
 from typing import Any
 

@@ -31,7 +31,9 @@ from sgsym.verify.running.subject import Cause
 Guesses = Iterator[tuple[Cause, Array]]
 _HIGHEST_OTHER_DEGREE = 12
 _HIGHEST_OTHER_DERIV = 4
+_MOST_LAG_WITH_RECURSION = 2  # more would leave too few outputs to fit its share to
 _LEAST_OUTPUTS = 4  # fewer could agree with a guess by chance
+_LEAST_GAIN = 5  # how many times smaller than the error that which a guess leaves must be
 _LEFT_OVER = 1 / 30  # the share of the error that its explanation may leave, beyond noise
 
 
@@ -49,7 +51,7 @@ class Evidence:
     def applied(
         self, taps: Array, reach: list[tuple[int, int]] | None = None, of: Array | None = None
     ) -> Array:
-        """The outputs that `taps` give, `of` the probe or another signal. Without `reach`, their window has the centre of the right one."""
+        """The outputs of `taps` on the probe, or `of` a signal. Without `reach`, the window keeps its centre."""
         if reach is None:
             firsts = [
                 min(max(before + (size - window) // 2, 0), size - 1)
@@ -66,18 +68,21 @@ class Evidence:
         left: Array = np.abs(self.found[mask] - saturated(guess[mask], self.comparison.run.output))
         return left
 
-    def misfit(self, guess: Array) -> float:
-        """The mean error that is left, in units of the noise."""
-        return float(self.unexplained(guess).mean() / self.comparison.noise[self.inside].max())
+    def misfit(self, taps: Array) -> Array:
+        """The errors that these taps leave, in units of the noise."""
+        left: Array = self.unexplained(self.applied(taps)) / self.comparison.noise[self.inside]
+        return left
 
     def agrees_with(self, guess: Array) -> bool:
         mask = self.inside & ~np.isnan(guess)
-        if mask.sum() < _LEAST_OUTPUTS:
+        if mask.sum() < _LEAST_OUTPUTS or not self.comparison.wrong()[mask].any():
             return False
         left, error = self.unexplained(guess), self.comparison.errors[mask].max()
-        slack = self.comparison.noise[mask] + min(GROSS * np.abs(guess[mask]).max(), _LEFT_OVER * error)
+        largest = np.abs(saturated(guess[mask], self.comparison.run.output)).max()
+        slack = self.comparison.noise[mask] + min(GROSS * largest, _LEFT_OVER * error)
         # Where the error is hardly over the noise, nearly any guess comes within the noise.
-        return bool((left <= slack).all() and left.max() < error / 2)
+        is_telling = np.linalg.norm(left) < np.linalg.norm(self.comparison.errors[mask]) / _LEAST_GAIN
+        return bool((left <= slack).all() and is_telling)
 
 
 def _moved(values: Array, lag: int, axes: tuple[int, ...]) -> Array:
@@ -141,7 +146,7 @@ def _recursion(evidence: Evidence) -> Guesses:
     if not isinstance(evidence.kernel, Kernel):
         return
     previous = _moved(evidence.found, 1, (0,))
-    for lag in range(evidence.kernel.window):
+    for lag in range(_MOST_LAG_WITH_RECURSION + 1):
         right = _moved(evidence.right, lag, (0,))
         known = ~np.isnan(previous + right + evidence.found)
         share = (evidence.found - right)[known] @ previous[known] / (previous[known] @ previous[known])
@@ -226,18 +231,19 @@ def _coarse_taps(taps: Array) -> Iterator[tuple[Cause, Array]]:
         yield Cause("precision", f"the weights are {verb} {name}"), way(taps / step) * step
 
 
-def known_mistake(evidence: Evidence, further: Sequence[Evidence] = ()) -> Cause | None:
-    """Ways of rounding the taps differ little, so `further` probes help to choose the one that is put forward."""
+def coarse_taps(evidence: Sequence[Evidence]) -> Cause | None:
+    """Ways of rounding differ little, so the best is sought on all probes, and must hold on all."""
+    guesses = [
+        (cause, np.concatenate([probe.misfit(taps) for probe in evidence]))
+        for cause, taps in _coarse_taps(evidence[0].taps)
+    ]
+    fitting = [(cause, left.mean()) for cause, left in guesses if left.max() <= 1]
+    return min(fitting, key=lambda guess: guess[1])[0] if fitting else None
 
-    def misfit(guess: tuple[Cause, Array]) -> float:
-        return sum(e.misfit(e.applied(guess[1])) for e in (evidence, *further))
 
-    def rounding(evidence: Evidence) -> Guesses:
-        cause, taps = min(_coarse_taps(evidence.taps), key=misfit)
-        yield cause, evidence.applied(taps)
-
-    gross = [_misapplied, _signs, _shifts, _feedback, _recursion, _scales, _other_filters]
-    error = evidence.comparison.relative(INTERIOR)
-    kinds = [*gross, rounding] if error > GROSS else [rounding, *(gross if error > SLIGHT else [])]
+def gross_mistake(evidence: Evidence) -> Cause | None:
+    if evidence.comparison.relative(INTERIOR) <= SLIGHT:
+        return None
+    kinds = [_misapplied, _signs, _shifts, _feedback, _scales, _other_filters, _recursion]
     guesses = (guess for kind in kinds for guess in kind(evidence))
     return next((cause for cause, outputs in guesses if evidence.agrees_with(outputs)), None)

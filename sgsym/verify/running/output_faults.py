@@ -42,7 +42,7 @@ def too_few_digits(case: Case) -> Cause | None:
 def constant_output(case: Case) -> Cause | None:
     value = case.key.inside(case.key.found)[0]
     if case.failing(INTERIOR) and all((c.inside(c.found) == value).all() for c in case.comparisons):
-        return Cause("wrong weights", f"every output is {value:g}")
+        return Cause("wrong weights", f"every output is {value + 0:g}")
     return None
 
 
@@ -65,7 +65,7 @@ def _added(comparison: Comparison) -> float | None:
     errors, noise = (comparison.found - comparison.expected)[free], comparison.noise[free]
     if not errors.size:
         return 0.0
-    middle = float(np.median(errors))
+    middle = float(errors.max() + errors.min()) / 2
     return middle if (np.abs(errors - middle) <= noise + SLIGHT * abs(middle)).all() else None
 
 

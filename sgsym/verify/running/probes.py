@@ -11,6 +11,7 @@ from sgsym.verify.running.contract import Contract
 from sgsym.verify.running.kernels import Array, axes_of, order_of, shape_of, taps_of
 
 LONG = 70_000  # samples: past the wrap of a 16-bit counter
+LOUD_NOISE = "full range: random data"
 _LEAST_PERIOD = 251
 _SMALL = 100  # the height of signals that overflow no integer type
 _LOUDER_ENDS = 4  # about how many times larger a derivative's weights are at the ends than inside

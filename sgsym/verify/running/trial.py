@@ -105,7 +105,9 @@ class Trial:
 
     def _record(self, probe: Probe, contract: Contract | None = None) -> Run:
         run = self._call(probe, contract or self.contract)
-        if self.key and run.is_idle and not self.key.is_idle and run.output.status != self.key.output.status:
+        is_declined = self.key and run.output.status != self.key.output.status and not self.key.is_idle
+        # Only on random data, which those with a period are, is it a sign of anything to change nothing.
+        if is_declined and probe.period and run.is_idle:
             detail = f"it returned {run.output.status} and did not filter"
             raise SubjectFailure("error return", detail, deliberate=True)
         self._with_ends = run.output.values.shape == probe.samples.shape
@@ -124,7 +126,7 @@ class Trial:
         contract = self.contract
         opening = key_probe(contract, contract.dtype)
         self._call_aside(list(self.others), opening)
-        self.start = self.stream and self.stream.start(contract, self._longest)
+        self.start = self.stream.start(contract, self._longest) if self.stream else None
         first = self.start or self._record(opening)
         dtype = first.output.dtype
         key, impulse = key_probe(contract, dtype), impulse_probe(contract, dtype)

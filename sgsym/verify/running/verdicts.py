@@ -15,6 +15,7 @@ from sgsym.verify.running.subject import Cause
 from sgsym.verify.running.trial import Trial
 
 Verdict = dict[str, Any]
+_FEW_UNITS = 100  # below this, an error of one per cent is within the tolerance
 _MEASURED = ("digits", "mild_digits", "edges", "taps", "worst", "tolerance", "output_type")
 
 
@@ -61,11 +62,14 @@ def _mild_digits(case: Case, cause: Cause | None) -> float:
     return digits_of(float((key.errors / key.sizes)[judged].max()))
 
 
+def _largest_output(case: Case) -> float:
+    part = INTERIOR if case.ends.held_to in UNFILTERED_WORDS else None
+    return max(float(np.abs(c.expected[c.mask(part)]).max()) for c in case.comparisons)
+
+
 def _why_inconclusive(case: Case) -> Cause | None:
     """A function that always gives 0 would have passed."""
-    dtype = case.key.run.output.dtype
-    part = INTERIOR if case.ends.held_to in UNFILTERED_WORDS else None
-    largest = max(np.abs(c.expected[c.mask(part)]).max() for c in case.comparisons)
+    dtype, largest = case.key.run.output.dtype, _largest_output(case)
     if dtype.kind == "f" or (largest >= 1 and largest > case.trial.contract.allowed(dtype)):
         return None
     return Cause(
@@ -84,6 +88,8 @@ def _notes(case: Case, exact: list[Comparison], cause: Cause | None) -> Iterator
         yield f"the ends are not filtered: their outputs {UNFILTERED_WORDS[ends.held_to]}"
     if trial.contract.dtype.kind == "f" and case.key.run.output.dtype.kind != "f":
         yield "it gives whole numbers for floating samples, and is held to one unit"
+    if cause is None and case.key.run.output.dtype.kind != "f" and 1 < _largest_output(case) < _FEW_UNITS:
+        yield f"no exact output is over {_largest_output(case):.3g} units, so only gross faults can show"
     if cause is None and trial.stream and trial.stream.warm_up:
         calls = shape_of(case.reading.kernel)[0] + trial.stream.lag + trial.stream.warm_up
         yield f"it warms up for longer than its window: the outputs count from sample {calls} on"

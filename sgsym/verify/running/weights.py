@@ -124,6 +124,8 @@ def _lost_digits(weights: Weights) -> str:
     hint = (
         ", and are single-precision numbers" if key.run.output.dtype == np.float64 and any(in_single) else ""
     )
+    if weights.noise > GROSS * weights.size:
+        return f"the outputs are off by up to {key.inside(key.errors).max():.3g}, too little to tell why"
     if weights.are_right:
         return f"the weights are right, but the outputs have {digits_of(key.relative(INTERIOR))} digits{hint}"
     return f"the weights are right to {digits_of(weights.errors.sum() / weights.size)} digits{hint}"
@@ -135,7 +137,9 @@ def weights_cause(evidence: Evidence, impulse: Comparison) -> Cause:
         return Cause("not finite", impulse.discrepancy(INTERIOR))
     if weights.reach_beyond_the_window():
         return Cause("wrong weights", "an impulse changes outputs whose windows do not hold it")
-    if not weights.predict_the_key():
+    # Outputs that never change have been named before.
+    is_flat = not weights.wide.any() and weights.errors.max() > weights.noise
+    if is_flat or not weights.predict_the_key():
         return Cause("non-linear", f"clipping, overflow or the like: {key.discrepancy(INTERIOR)}")
     if entry := _wrong_entry(weights):
         return entry

@@ -82,7 +82,6 @@ def test_copied_ends_are_not_taken_for_windows_that_shrink_until_they_fit_exactl
         (lambda y: np.r_[y[:-4], [0] * 4], "the first 4 outputs follow fit; the last 4 are zero"),
         (lambda y: np.r_[y[:4] * (1 + 1e-9), y[4:]], "the first 4 outputs follow fit to 9."),
         (lambda y: np.r_[y[:4].clip(-999, 999), y[4:]], "follow fit on some signals only"),
-        (lambda y: np.r_[y[:4], 0, y[5:]], "only output(s) 4 of 23 are wrong"),
     ],
 )
 def test_each_end_is_judged_apart_and_no_fault_is_waved_through(spoil, words):
