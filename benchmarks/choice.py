@@ -23,7 +23,7 @@ from benchmarks.timing import best_times, duration
 from sgsym import choose_filter, cross_validate, find_peaks, savgol_filter, standard_errors
 from sgsym.analysis.validation import window_ladder
 
-SEEDS, SHORT_SEEDS, PEAK_SEEDS = 4, 8, 200
+SEEDS, SHORT_SEEDS, PEAK_SEEDS = 4, 6, 200
 DERIVS = range(3)
 TARGET = 1.25
 
@@ -41,24 +41,25 @@ def squared_errors(series, truth, fit, deriv):
 
 
 def least_errors(series, truth, deriv):
-    """Of each series, under the window and degree that prove best for it."""
+    """Means over the series: under the filter that proves best for them all, and under each one's own best."""
     length = series.shape[-1]
     fits = [
         (window, degree)
         for degree in range(max(deriv, 1), 7)
         for window in {min(one, (length - 1) | 1) for one in window_ladder(degree, length, deriv)}
     ]
-    return np.min([squared_errors(series, truth, fit, deriv) for fit in fits], axis=0)
+    errors = np.array([squared_errors(series, truth, fit, deriv) for fit in fits])
+    return np.stack([errors.mean(-1).min(0), errors.min(0).mean(-1)], -1)
 
 
 def trials(problems, noises, seeds):
-    """For each derivative, problem and noise: the series, the truth, and the least mean squared error."""
+    """For each derivative, problem and noise: the series, the truth, and the least errors."""
     for deriv in DERIVS:
         able = [problem for problem in problems if deriv < len(problem.derivatives)]
         series = np.array([[problem.noisy(noise, seeds) for noise in noises.values()] for problem in able])
         truths = np.array([problem.derivatives[deriv] for problem in able])
-        least = least_errors(series, truths[:, None, None], deriv).mean(-1)
-        for row, column in np.ndindex(least.shape):
+        least = least_errors(series, truths[:, None, None], deriv)
+        for row, column in np.ndindex(least.shape[:2]):
             yield (
                 deriv,
                 able[row].name,
@@ -71,7 +72,7 @@ def trials(problems, noises, seeds):
 
 def over_least(series, truth, fits, deriv, least):
     errors = [squared_errors(y, truth, fit, deriv) for y, fit in zip(series, fits, strict=True)]
-    return float(np.sqrt(np.mean(errors) / least))
+    return np.sqrt(np.mean(errors) / least)
 
 
 def choice_and_coverage():
@@ -87,13 +88,15 @@ def choice_and_coverage():
                 covered[noise, deriv].append((misses < 1.96 * standard_errors(y, *fit, deriv)).mean(-1))
 
     def cell(found):
-        worst = max(found, key=found.get)
-        met = sum(ratio <= TARGET for ratio in found.values())
-        return f"{geometric_mean([*found.values()]):.2f}; {met} of {len(found)}; {worst} {found[worst]:.1f}"
+        shared, own = np.transpose([*found.values()])
+        return (
+            f"{geometric_mean(shared):.2f} ({geometric_mean(own):.2f}); {np.sum(shared <= TARGET)} of {len(found)}; "
+            f"{shared.max():.1f} {[*found][np.argmax(shared)]}"
+        )
 
     heads = [f"deriv {deriv}" for deriv in DERIVS]
     print_table(
-        [f"Error over the least: mean; curves within {TARGET}; worst", *heads],
+        [f"Error over the least: mean (over each series' own); curves within {TARGET}; worst", *heads],
         [[noise, *(cell(ratios[noise, deriv]) for deriv in DERIVS)] for noise in NOISES],
     )
     print_table(
@@ -110,7 +113,7 @@ def short_series():
     for deriv, _, noise, series, truth, least in trials(own_problems(100), AUTOREGRESSIVE, SHORT_SEEDS):
         rivals = [choose_filter(y, deriv) for y in series], [cross_validate(y) for y in series]
         ratios[noise, deriv].append(
-            [over_least(series, truth, map(fit_of, one), deriv, least) for one in rivals]
+            [over_least(series, truth, map(fit_of, one), deriv, least[0]) for one in rivals]
         )
 
     def cell(pairs):
@@ -132,8 +135,8 @@ def peaks():
         blanks = Problem("blank", [np.zeros(len(x))]).noisy(noise, PEAK_SEEDS)
         shown = [find_peaks(y, (11, 21, 51)[seed % 3], 3)["peaks"] for seed, y in enumerate(blanks)]
         scores, extra = [], []
-        for y in Problem("three", [three]).noisy(noise, PEAK_SEEDS):
-            found = find_peaks(y, 31, 3)["peaks"]
+        for seed, y in enumerate(Problem("three", [three]).noisy(noise, PEAK_SEEDS)):
+            found = find_peaks(y, (21, 31, 41)[seed % 3], 3)["peaks"]
             nearest = [min(found, key=lambda peak, at=at: abs(peak["position"] - at)) for at in centres]
             scores += [
                 (peak["position"] - at) / peak["uncertainty"]

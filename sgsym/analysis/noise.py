@@ -32,11 +32,12 @@ from sgsym.runtime.stages.gaps import missing
 
 _WHITE = 0.02  # estimated correlations that add up to less change no error by more than this share
 _FLOAT_NOISE = 1e-12
-_FEW, _BLOCK_OF_FEW = 64, 5
+FEWEST_FOR_CORRELATION, _BLOCK_OF_FEW = 64, 5
+# A crowd of peaks: its σ over that of its roughest part and over its range; the lags at which its second
+# differences are looked at, and the standard errors by which those must be skewed.
 _CROWD_OVER_ROUGHEST, _CROWD_SHARE, _CROWD_LAGS, _LOPSIDED = 2, 0.01, (1, 2, 4), 3
-_LINES_BY_CHANCE = (
-    6  # three standard errors of the logarithm of two estimates' ratio, times √(degrees of freedom)
-)
+# Three standard errors of the logarithm of two estimates' ratio, times √(degrees of freedom).
+_LINES_BY_CHANCE = 6
 _NEIGHBOURS = 33  # the blocks that tell the local σ: about 100 samples
 _GROWTHS = np.append(0, np.geomspace(0.5, 1000, 16))  # of the variance, from the baseline to the highest peak
 # The log-likelihood that a σ which varies must gain, and more for each stretch that has a σ of its own.
@@ -46,12 +47,12 @@ _EVIDENCE, _EVIDENCE_A_STRETCH = 8.0, 2.0
 class Noise(NamedTuple):
     """`sigma` is each sample's, or one for all. `correlations` are of samples 0, 1, 2, ... apart.
 
-    `doubt` is the relative error of the estimate.
+    `doubt` is the relative error of an estimate, and None for noise that was given.
     """
 
     sigma: Floats
     correlations: Floats
-    doubt: float = 0.0
+    doubt: float | None = None
 
     @property
     def spectrum(self) -> Floats:
@@ -175,7 +176,7 @@ def estimate(samples: Samples, correlation: float | None = None) -> Noise:
     # Rounded data can be flat for long stretches, and are still uncertain by their step.
     rounding = max(min(step**2 / 12, float(samples.y.var())), _FLOAT_NOISE**2)
     noise = _from_roughest(samples, longest, rounding, correlation or 0.0)
-    if len(samples.y) >= _FEW and longest >= SHORTEST_BLOCK:
+    if len(samples.y) >= FEWEST_FOR_CORRELATION and longest >= SHORTEST_BLOCK:
         fuller = _from_all_scales(samples, longest, step, rounding, correlation)
         noise = noise if _is_crowd_of_peaks(samples.y, fuller, noise) else fuller
     sigma = unit * noise.sigma * (1 if samples.sizes is None else samples.sizes)

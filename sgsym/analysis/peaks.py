@@ -34,6 +34,7 @@ _KINDS = {
 }
 KINDS = tuple(_KINDS)
 _LOBE_REACH = 5  # in half widths of the valley; a Lorentzian's lobes lie at 3.1
+_REACH_IN_WINDOW = 16  # further out a slope falls less steeply, and uncertainties would come out too large
 _BACKGROUND_WIDTH = 10  # in median widths
 # A baseline wanders by more than its noise explains: on real chromatograms, by up to this share of the greatest
 # prominence and this significance.
@@ -78,7 +79,11 @@ def _not_negative(name: str, value: Any) -> float:
 
 
 def _usual_threshold(length: int, options: Options, noise: Noise) -> float:
-    """The largest of the curve's n independent errors is about √(2 ln n), and a false peak needs two such."""
+    """The largest of n independent errors is about √(2 ln n), and a false peak needs two such."""
+    if noise.doubt is None:
+        # Nothing has checked a given noise against the data, so every sample counts, with a margin.
+        return sqrt(2 * log(length)) + 0.5
+    # A curve has about (degree + 1) / window independent errors a sample; the rest is set on noise alone.
     independent = 1.5 * length * (options.plan.fit.degree + 1) / options.plan.window
     return sqrt(2 * log(independent + 10)) * (1 + noise.doubt)
 
@@ -96,7 +101,7 @@ def _heights(lobes: Curve, summit: Summit) -> dict[str, float]:
 
 def _described(found: Found, curves: Curves, search: _Search, sign: int) -> Peak | None:
     """None if no derivative crosses zero there."""
-    x, order, reach = curves.x, search.order, curves.window // 8
+    x, order, reach = curves.x, search.order, curves.window // _REACH_IN_WINDOW
     smooth, curve = curves.derivative(0), curves.derivative(order, sign)
     # On a flank the first derivative may just fail to cross zero, and on a flat top the third.
     spare = [4 - search.position_deriv] if search.position_deriv != order + 1 or found.on_flank else []

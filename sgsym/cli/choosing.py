@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from sgsym.analysis.choice import choose_filter
-from sgsym.analysis.noise import Noise, summary
+from sgsym.analysis.noise import FEWEST_FOR_CORRELATION, Noise, summary
 from sgsym.cli import options
 from sgsym.core.errors import InputError, ParameterError
 from sgsym.core.parameters import window_and_degree
@@ -69,6 +69,14 @@ def noise_given(arguments: argparse.Namespace, series: Series) -> dict[str, Any]
         raise InputError("the column of --sigma holds standard deviations, which must be positive")
     weights = np.nan_to_num((np.nanmin(sigma) / sigma) ** 2)
     return {"noise": sigma, "correlation": correlation, "sample_weight": weights}
+
+
+def remark_if_short(arguments: argparse.Namespace, series: Series) -> None:
+    given = any(getattr(arguments, flag, None) is not None for flag in ("noise", "sigma", "correlation"))
+    if not given and len(series.x) < FEWEST_FOR_CORRELATION:
+        series.notes.append(
+            "too few samples to tell the noise's correlation: taking 0; --correlation sets it"
+        )
 
 
 def layout_of(series: Series) -> dict[str, Any]:

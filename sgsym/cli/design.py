@@ -12,7 +12,6 @@ from pathlib import Path
 from typing import Any
 
 from sgsym.analysis.bands import BANDS
-from sgsym.analysis.choice import choose_filter
 from sgsym.analysis.design import design
 from sgsym.analysis.validation import cross_validate
 from sgsym.cli import choosing, options, reading
@@ -81,8 +80,10 @@ def _for_data(arguments: argparse.Namespace) -> dict[str, Any]:
     if series.others:
         series.notes.append("only the first pair of x and y is judged; --x and --y pick another")
     if not arguments.cross_validate:
-        known = choosing.layout_of(series) | choosing.noise_given(arguments, series)
-        report = choose_filter(series.y, arguments.deriv, weights=arguments.weights, **search, **known)
+        report = choosing.chosen_for(
+            arguments, series, deriv=arguments.deriv, weights=arguments.weights, **search
+        )
+        choosing.remark_if_short(arguments, series)
     elif series.breaks:
         raise InputError("x turns back, and --cross-validate is for one sweep; leave it out")
     else:

@@ -30,6 +30,7 @@ sgsym peaks titration.csv --y 2 --kind inflections --window 7 --degree 3
 sgsym peaks overlap.csv --kind bands --deriv 4 --window 31 --degree 5 --format json
 """
 _SEARCH = ("kind", "deriv", "threshold", "passes", "position_deriv", "min_prominence", "top")
+_OF_NOISE = ("noise", "correlation", "threshold")
 _FIGURES = ("value", "derivative", "h1", "h2", "h3", "prominence", "width", "area")
 _MOST_DIGITS = 6  # of a figure other than the position, however small the noise
 _COLUMNS_COUNTED, _MOST_NAMED = 8, 3
@@ -143,7 +144,7 @@ def _print_table(columns: list[_Column], kind: str) -> None:
 
 def _print_json(columns: list[_Column]) -> None:
     shared = {key: columns[0].report[key] for key in ("kind", "window", "degree", "deriv", "threshold")}
-    own = ("window", "degree", "noise", "correlation", "threshold")
+    own = ("window", *_OF_NOISE)
     print_json(
         {
             **shared,
@@ -159,8 +160,9 @@ def _print_json(columns: list[_Column]) -> None:
 
 
 def _remark(columns: list[_Column]) -> None:
-    typical = {key: np.median([column.report[key] for column in columns]) for key in ("noise", "correlation")}
-    note(choosing.noise_text(typical) + (f" (medians of {len(columns)} series)" if len(columns) > 1 else ""))
+    typical = {key: np.median([column.report[key] for column in columns]) for key in _OF_NOISE}
+    several = f" (medians of {len(columns)} series)" if len(columns) > 1 else ""
+    note(f"{choosing.noise_text(typical)}, threshold {typical['threshold']:.2g}{several}")
     aside = [(peak, column.series) for column in columns for peak in column.report["background"]]
     if aside:
         aside.sort(key=lambda pair: -pair[0]["prominence"])
@@ -230,6 +232,7 @@ def run(arguments: argparse.Namespace) -> int:
     first = reading.series_from(arguments, arguments.plot)
     columns = [column for series in (first, *first.others) for column in _searched(arguments, series)]
     for series in first, *first.others:
+        choosing.remark_if_short(arguments, series)
         reading.tell(series)
     _remark(columns)
     if arguments.format == "json":
