@@ -89,14 +89,13 @@ def choice_and_coverage():
 
     def cell(found):
         shared, own = np.transpose([*found.values()])
-        return (
-            f"{geometric_mean(shared):.2f} ({geometric_mean(own):.2f}); {np.sum(shared <= TARGET)} of {len(found)}; "
-            f"{shared.max():.1f} {[*found][np.argmax(shared)]}"
-        )
+        means = f"{geometric_mean(shared):.2f} ({geometric_mean(own):.2f})"
+        worst = f"{shared.max():.1f} {[*found][np.argmax(shared)]}"
+        return f"{means}; {np.sum(shared <= TARGET)} of {len(found)}; {worst}"
 
     heads = [f"deriv {deriv}" for deriv in DERIVS]
     print_table(
-        [f"Error over the least: mean (over each series' own); curves within {TARGET}; worst", *heads],
+        [f"Error over the least: mean (per series); within {TARGET}; worst", *heads],
         [[noise, *(cell(ratios[noise, deriv]) for deriv in DERIVS)] for noise in NOISES],
     )
     print_table(

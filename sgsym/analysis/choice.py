@@ -71,11 +71,15 @@ class _Judge:
     def __init__(
         self, lines: list[Samples], noises: list[Noise], trial_of: Callable[[Stretch], _Trial]
     ) -> None:
-        self._lines = lines
+        # Errors are squared in this unit, so that they stay within a float's range.
+        sizes = [
+            np.abs(line.y).max(initial=noise.sigma.max()) for line, noise in zip(lines, noises, strict=True)
+        ]
+        self._lines, self.unit = lines, float(max(sizes)) or 1.0
         self._trials = [
             list(map(trial_of, stretches))
             for line, noise in zip(lines, noises, strict=True)
-            if (stretches := stretches_of(line, noise, _MOST_STRETCHES // len(lines)))
+            if (stretches := stretches_of(line, noise, self.unit, _MOST_STRETCHES // len(lines)))
         ]
         self.reach = max((trial.reach for some in self._trials for trial in some), default=0)
         self.errors: dict[tuple[int, int], float] = {}
@@ -188,7 +192,7 @@ def choose_filter(
     }
     with np.errstate(over="ignore", under="ignore"):
         _search(ladders, judge, 1 if given else _COARSE)
-        scale = float(np.float64(step) ** (-2 * total))
+        scale = float((judge.unit * np.float64(step) ** -total) ** 2)
     if not judge.errors:
         raise InputError(
             f"choosing a filter needs a window above degree + 1 that fits the {length} samples and their gaps; "

@@ -48,8 +48,14 @@ class Curves:
         values, errors = self._whole(*fit)
         return Curve(sign * values[self._kept], errors[self._kept])
 
-    def derivative(
-        self, deriv: int, sign: int = 1, window: int | None = None, degree: int | None = None
-    ) -> Curve:
+    def derivative(self, deriv: int, sign: int = 1) -> Curve:
         """The degree is raised to `deriv` if need be. NaN if the window is too short for that."""
-        return self._known(sign, deriv, window or self.window, self.degree if degree is None else degree)
+        return self._known(sign, deriv, self.window, self.degree)
+
+    def without_ringing(self, deriv: int, sign: int) -> Curve:
+        """A filter of high degree rings beside a sharp feature. One of the lowest degree, half as long, cannot."""
+        curve = self.derivative(deriv, sign)
+        if self.degree <= deriv + 1:
+            return curve
+        plain = self._known(sign, deriv, max(self.window // 2 | 1, deriv + 1), deriv)
+        return Curve(*np.where(np.isnan(plain.values), curve, plain))

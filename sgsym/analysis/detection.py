@@ -8,6 +8,8 @@ from sgsym.analysis.curves import Curves
 from sgsym.analysis.extrema import Summit, significance, summits
 
 _SIDE_LOBE = 0.3  # two Gaussians' outer lobes in the fourth derivative add up to 0.23 of a band
+_PART_OF_FALL = 0.25
+_PART_FOR_VALLEY = 0.75  # of the threshold; a valley is sought at one place only, not along the whole curve
 
 
 class Found(NamedTuple):
@@ -16,20 +18,17 @@ class Found(NamedTuple):
     on_flank: bool = False
 
 
-def _without_ringing(found: list[Summit], curves: Curves, order: int, sign: int) -> list[Summit]:
-    """A filter of high degree rings beside a sharp feature. One of the lowest degree cannot, and must agree."""
-    if curves.degree <= order + 1:
-        return found
-    curve = curves.derivative(order, sign).values
-    plain = curves.derivative(order, sign, max(curves.window // 2 | 1, order + 1), order).values
-    return [
-        summit
-        for summit in found
-        if not any(
-            plain[summit.top] - plain[side] < (curve[summit.top] - curve[side]) / 4
-            for side in (summit.left, summit.right)
-        )
-    ]
+def _without_ringing(
+    found: list[Summit], curves: Curves, order: int, sign: int, threshold: float
+) -> list[Summit]:
+    """A curve that cannot ring must fall on each side too: by a good part as much, or beyond doubt."""
+    curve, (plain, errors) = curves.derivative(order, sign).values, curves.without_ringing(order, sign)
+
+    def falls(top: int, side: int) -> bool:
+        least = min(_PART_OF_FALL * (curve[top] - curve[side]), threshold * (errors[top] + errors[side]))
+        return bool(plain[top] - plain[side] >= least)
+
+    return [one for one in found if falls(one.top, one.left) and falls(one.top, one.right)]
 
 
 def _without_side_lobes(
@@ -62,7 +61,7 @@ def is_curved(curves: Curves, top: int, sign: int, threshold: float) -> bool:
 
 def _standing_out(curves: Curves, order: int, sign: int, threshold: float) -> list[Found]:
     curve = curves.derivative(order, sign)
-    found = _without_ringing(summits(curve.values, threshold * curve.errors), curves, order, sign)
+    found = _without_ringing(summits(curve.values, threshold * curve.errors), curves, order, sign, threshold)
     return [
         Found(summit, significance(summit, curve))
         for summit in _without_side_lobes(found, curves, order, sign, threshold)
@@ -80,9 +79,12 @@ def _on_flank(top: int, foot: int, curves: Curves, sign: int, threshold: float) 
         return None
     _, valley, crown, beyond = stretches
     highest, middle = (int(crown[np.argmax(one.values[crown])]) for one in (curve, bend))
-    if highest in (crown[0], crown[-1]) or not is_curved(curves, middle, sign, threshold):
-        return None
     lobe = int(valley[np.argmin(bend.values[valley])])
+    plain = curves.without_ringing(0, sign).values
+    is_maximum = highest not in (crown[0], crown[-1]) and plain[highest] > plain[valley].min()
+    is_band = is_curved(curves, middle, sign, threshold)
+    if not (is_maximum and is_band and is_curved(curves, lobe, -sign, _PART_FOR_VALLEY * threshold)):
+        return None
     strength = min(
         significance(Summit(lobe, middle, lobe), bend), significance(Summit(foot, highest, foot), curve)
     )

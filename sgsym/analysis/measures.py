@@ -70,8 +70,13 @@ def _areas(x: Floats, curve: Curve, feet: Sequence[tuple[int, int]]) -> list[tup
     return areas
 
 
-def measures(found: Sequence[Summit], x: Floats, curve: Curve, with_area: bool) -> list[dict[str, float]]:
-    """The prominence is over the higher col, and the width at half of it. `found` is in order."""
+def measures(
+    found: Sequence[Summit], x: Floats, curve: Curve, for_area: Curve | None
+) -> list[dict[str, float]]:
+    """The prominence is over the higher col, and the width at half of it. `found` is in order.
+
+    Areas are taken under `for_area`, since a baseline must not rest on the filter's undershoot.
+    """
     if not found:
         return []
     values, errors = curve
@@ -100,6 +105,6 @@ def measures(found: Sequence[Summit], x: Floats, curve: Curve, with_area: bool) 
                 "width_uncertainty": (high - low) * error / max(prominence, error),
             }
         )
-    for measure, area in zip(measured, _areas(x, curve, feet), strict=True) if with_area else ():
+    for measure, area in zip(measured, _areas(x, for_area, feet), strict=True) if for_area else ():
         measure["area"], measure["area_uncertainty"] = area
     return measured

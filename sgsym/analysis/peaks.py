@@ -4,6 +4,7 @@ series --noise, curves--> derivatives --detection--> summits --extrema--> positi
 """
 
 from collections.abc import Iterator
+from itertools import product
 from math import log, sqrt
 from typing import Any, NamedTuple
 
@@ -20,6 +21,7 @@ from sgsym.core.errors import InputError, ParameterError
 from sgsym.core.parameters import one_of, real_number, whole_number, window_and_degree
 from sgsym.runtime.inputs.arguments import checked_step
 from sgsym.runtime.inputs.options import Options
+from sgsym.runtime.inputs.positions import distances
 from sgsym.runtime.inputs.signals import Signal
 from sgsym.runtime.shapes import Floats
 from sgsym.runtime.stages.pieces import pieces_of
@@ -35,7 +37,7 @@ _KINDS = {
 KINDS = tuple(_KINDS)
 _LOBE_REACH = 5  # in half widths of the valley; a Lorentzian's lobes lie at 3.1
 _REACH_IN_WINDOW = 16  # further out a slope falls less steeply, and uncertainties would come out too large
-_BACKGROUND_WIDTH = 10  # in median widths
+_BACKGROUND_WIDTH = 6  # in median widths
 # A baseline wanders by more than its noise explains: on real chromatograms, by up to this share of the greatest
 # prominence and this significance.
 _RIPPLE_SHARE, _RIPPLE_SIGNIFICANCE = 1e-3, 100
@@ -137,7 +139,8 @@ def _features(curves: Curves, search: _Search, sign: int) -> Iterator[tuple[Peak
         if (peak := _described(found, curves, search, sign))
     ]
     curve = curves.derivative(search.order, sign)
-    sizes = measures([summit for summit, _ in placed], curves.x, curve, with_area=search.order < 2)
+    for_area = curves.without_ringing(search.order, sign) if search.order < 2 else None
+    sizes = measures([summit for summit, _ in placed], curves.x, curve, for_area)
     usual = np.median([size["width"] for size in sizes] or [0])
     highest = max((size["prominence"] for size in sizes), default=0)
     for (summit, peak), size in zip(placed, sizes, strict=True):
@@ -146,6 +149,16 @@ def _features(curves: Curves, search: _Search, sign: int) -> Iterator[tuple[Peak
         hump = share < 1 and size["width"] > _BACKGROUND_WIDTH * usual
         hump = hump and not is_curved(curves, summit.top, sign, search.threshold)
         yield peak | size, search.order == 0 and (ripple or hump)
+
+
+def _axis(line: Signal, start: Any, delta: Any) -> tuple[float, Floats]:
+    """The first sample's x, and each one's from there: times keep their digits only as differences."""
+    if line.positions is None:
+        return float(real_number("start", start)), float(checked_step(delta).value) * np.arange(
+            len(line.samples)
+        )
+    values, unit = line.positions
+    return float(values[0] / unit), np.where(values < values[0], -1, 1) * distances(values, values[:1]) / unit
 
 
 def _pieces(line: Signal, x: Floats, options: Options, noise: Noise, highest: int) -> Iterator[Curves]:
@@ -223,14 +236,11 @@ def find_peaks(
     check_cost(options)
     if len(signal.samples) > 1:
         raise ParameterError("y", "y must be one series")
-    line, length = line_of(signal, 0), signal.samples.shape[1]
-    if line.positions is None:
-        x = float(real_number("start", start)) + float(checked_step(delta).value) * np.arange(length)
-    else:
-        x = line.positions.values / line.positions.unit
+    line = line_of(signal, 0)
+    origin, x = _axis(line, start, delta)
     (model,) = noise_of(y, signal, options, noise, correlation)
     needed = (
-        _usual_threshold(length, options, model)
+        _usual_threshold(len(x), options, model)
         if threshold is None
         else _not_negative("threshold", threshold)
     )
@@ -240,17 +250,16 @@ def find_peaks(
     if all(len(curves.x) < 3 for curves in pieces):
         raise InputError("too few samples lie together for this filter; widen the window or lower the degree")
     sifted = noise is None and threshold is None and min_prominence is None
-    features = [
-        (peak if len(pieces) == 1 else peak | {"piece": number}, sifted and doubtful)
-        for number, curves in enumerate(pieces)
-        if len(curves.x) >= 3
-        for sign in signs
-        for peak, doubtful in _features(curves, search, sign)
-        if peak["prominence"] >= least
-    ]
-    peaks = sorted((peak for peak, aside in features if not aside), key=lambda peak: -peak["prominence"])[
-        :most
-    ]
+    peaks: list[Peak] = []
+    background: list[Peak] = []
+    for (number, curves), sign in product(enumerate(pieces), signs):
+        for peak, doubtful in _features(curves, search, sign) if len(curves.x) >= 3 else ():
+            peak["position"] += origin
+            if len(pieces) > 1:
+                peak["piece"] = number
+            if peak["prominence"] >= least:
+                (background if sifted and doubtful else peaks).append(peak)
+    peaks.sort(key=lambda peak: -peak["prominence"])
     return {
         "kind": kind,
         "window": window,
@@ -258,6 +267,6 @@ def find_peaks(
         "deriv": order,
         **summary([model]),
         "threshold": needed,
-        "peaks": sorted(peaks, key=lambda peak: (peak.get("piece"), peak["position"])),
-        "background": [peak for peak, aside in features if aside],
+        "peaks": sorted(peaks[:most], key=lambda peak: (peak.get("piece"), peak["position"])),
+        "background": background,
     }

@@ -12,6 +12,7 @@ from sgsym.runtime.shapes import Floats
 
 _LONG_STEP = 12  # in mean steps; random sampling makes one in 160,000
 _LOCAL_FIT = 11, 4  # follows nearly any signal that can be smoothed at all
+_POOLED = 3  # it lessens noise as a mean of so many samples does
 _GRID_WINDOW = 201  # a grid whose step changes more slowly than over so many samples counts as even
 
 
@@ -46,7 +47,10 @@ def _evened(samples: Samples, scale: float) -> Floats:
 
 def _stretch(samples: Samples, noise: Noise) -> Stretch:
     sizes, last = np.ones(1) if samples.sizes is None else samples.sizes, len(samples.y) - 1
-    scale = float(np.mean(sizes**-2) ** -0.5)  # the σ that a weighted fit feels
+    # The σ that the weighted local fit feels.
+    scale = float(
+        np.sqrt(np.mean(_POOLED / np.convolve(np.pad(sizes**-2, 1, "edge"), np.ones(_POOLED), "valid")))
+    )
     sigma = np.broadcast_to(noise.sigma, samples.length)[samples.indices] * scale / sizes
     stride = (samples.indices[-1] - samples.indices[0]) / last
     lags = np.arange(len(noise.correlations))
@@ -59,8 +63,9 @@ def _stretch(samples: Samples, noise: Noise) -> Stretch:
     )
 
 
-def stretches_of(samples: Samples, noise: Noise, most: int) -> list[Stretch]:
-    """The longest of those between breaks and long gaps."""
+def stretches_of(samples: Samples, noise: Noise, unit: float, most: int) -> list[Stretch]:
+    """The longest of those between breaks and long gaps, with y in units of `unit`."""
+    samples, noise = samples._replace(y=samples.y / unit), noise._replace(sigma=noise.sigma / unit)
     steps = np.diff(samples.x)
     if not len(steps):
         return []

@@ -112,6 +112,23 @@ def test_design_says_when_nothing_will_do(flags, cli):
     assert all(candidate["reason"] for candidate in outcome.json()["candidates"])
 
 
+def test_a_rate_gives_hertz_and_seconds(cli, refused):
+    report = analyze(kernel(21, 3), rate=250, band_width=0.1)
+    hertz, response = scipy.signal.freqz(sgsym.savgol_coeffs(21, 3), worN=50_000, fs=250)
+    assert report["cutoff"] == pytest.approx(hertz[np.argmax(np.abs(response) ** 2 < 0.5)], abs=0.01)
+    assert report["delay"] == 0.04
+    assert report["band"]["height_loss"] == pytest.approx(
+        analyze(kernel(21, 3), band_width=25)["band"]["height_loss"]
+    )
+    assert analyze(kernel(9, 2, 1), rate=250)["noise_gain"] == pytest.approx(
+        np.linalg.norm(sgsym.savgol_coeffs(9, 2, 1, delta=1 / 250))
+    )
+    designed = cli("design", "--cutoff", 12.7, "--rate", 250, "--degree", 2).out
+    assert designed.startswith("window 21") and "Hz" in designed
+    assert "125 Hz" in refused("design", "--cutoff", 200, "--rate", 250)
+    assert "positive" in refused("analyze", "--window", 5, "--degree", 2, "--rate", 0)
+
+
 def test_cross_validation_equals_really_leaving_out():
     generator = np.random.default_rng(0)
     x, y = np.cumsum(generator.uniform(0.5, 2, 40)), generator.normal(size=40)

@@ -2,9 +2,11 @@
 
 import numpy as np
 import pytest
+import scipy.signal
 from scipy.optimize import brentq
 
-from sgsym import find_peaks
+from sgsym import ParameterError, analyze, find_peaks, kernel
+from tests.analysis.noises import correlated
 
 X = np.linspace(0, 100, 501)
 
@@ -116,15 +118,113 @@ def test_both_end_points_of_a_diprotic_acid(cli, tmp_path):
     assert (tmp_path / "t.png").stat().st_size > 5000
 
 
-def test_real_files(cli, reference_data, tmp_path):
-    def found(name, *flags):
-        return cli("peaks", reference_data(f"measured/{name}"), *flags, "--format", "json").json()["peaks"]
+def test_the_foot_of_a_peak_is_no_dip():
+    y = gaussian(40, 3) + 0.5 * gaussian(70, 2)
+    for seed in range(10):
+        assert len(places(y + noise(0.01, seed), 35, 3, kind="minima", noise=0.01, threshold=5)) == 1
 
-    raman = np.array([peak["position"] for peak in found("raman_hdpe.csv", "--window", 11, "--degree", 3)])
-    assert (
-        all(np.abs(raman - band).min() < 3 for band in (1063, 1130, 1296, 1440, 2848, 2882))
-        and len(raman) < 10
+
+def test_a_weak_peak_beside_a_spike_and_the_area_of_both():
+    y = gaussian(50, 2) + noise(0.01, 0)
+    y[100] += 100
+    peaks = find_peaks(y, 11, 2, delta=0.2)["peaks"]
+    assert [peak["position"] for peak in peaks] == pytest.approx([20, 50], abs=0.2)
+    assert [peak["area"] for peak in peaks] == pytest.approx([20, 2 * np.sqrt(2 * np.pi)], rel=0.04)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_sizes_against_scipy_and_the_integral(sign):
+    y = 3 * gaussian(25, 2) + gaussian(60, 3) + 2 * gaussian(72, 3)
+    peaks = find_peaks(sign * y, 7, 4, kind="maxima" if sign > 0 else "minima", delta=0.2)["peaks"]
+    _, known = scipy.signal.find_peaks(y, prominence=0.1, width=0)
+    assert [peak["prominence"] for peak in peaks] == pytest.approx(known["prominences"], rel=1e-3)
+    assert [peak["width"] for peak in peaks] == pytest.approx(0.2 * known["widths"], rel=1e-3)
+    areas = [peak["area"] / np.sqrt(2 * np.pi) for peak in peaks]
+    assert [areas[0], areas[1] + areas[2]] == pytest.approx([6, 9], rel=1e-3)
+
+
+def test_an_area_on_a_sagging_baseline_is_that_above_a_tangent():
+    (peak,) = find_peaks(5 * np.exp(-X / 15) + gaussian(6, 2), 9, 3, delta=0.2)["peaks"]
+    assert 0.4 < peak["area"] / (2 * np.sqrt(2 * np.pi)) < 1
+
+
+def test_a_slope_does_not_shift_the_third_derivative():
+    y = gaussian(50, 5) + 0.05 * X
+    assert places(y, 11, 4)[0] > 51
+    assert places(y, 11, 4, position_deriv=3) == pytest.approx([50], abs=1e-3)
+
+
+def test_the_choice_by_prominence():
+    y = gaussian(20, 2) + 3 * gaussian(50, 2) + 2 * gaussian(80, 2) + noise(0.01, 0)
+    assert places(y, 21, 3, top=2) == places(y, 21, 3, min_prominence=1.5) == places(y, 21, 3)[1:]
+
+
+def test_a_ripple_is_background_unless_it_is_beyond_doubt_or_asked_for():
+    tall, faint = 1e4 * gaussian(30, 1), gaussian(70, 1)
+    y = tall + faint + noise(0.05, 0)
+    assert [round(peak["position"]) for peak in find_peaks(y, 9, 4, delta=0.2)["background"]] == [70]
+    for options in {"min_prominence": 0}, {"noise": 0.05}, {"threshold": 5}:
+        assert places(y, 9, 4, **options) == pytest.approx([30, 70], abs=0.3)
+    assert places(tall + faint + noise(1e-3, 0), 9, 4) == pytest.approx([30, 70], abs=0.3)
+
+
+@pytest.mark.parametrize("rho", [0.5, 0.8])
+def test_correlated_noise_makes_no_peaks_and_is_in_the_uncertainty(rho):
+    noises = [correlated(rho, 0.02, 501, seed) for seed in range(40)]
+    assert sum(bool(places(one, 11, 3)) for one in noises) <= 3
+    peaks = [find_peaks(gaussian(50, 3) + one, 31, 3, delta=0.2, top=1)["peaks"][0] for one in noises]
+    assert 0.7 < np.std([(peak["position"] - 50) / peak["uncertainty"] for peak in peaks]) < 1.3
+
+
+def test_several_passes_narrow_the_errors_as_the_composed_filter_does():
+    (peak,) = find_peaks(gaussian(50, 5), 11, 2, passes=3, noise=0.01)["peaks"]
+    thrice = kernel(11, 2).then(kernel(11, 2)).then(kernel(11, 2))
+    assert peak["value_uncertainty"] == pytest.approx(0.01 * analyze(thrice)["noise_gain"])
+
+
+def test_sweeps_are_searched_apart():
+    x = np.append(X, X[::-1])
+    y = np.append(gaussian(40, 3), gaussian(55, 3))
+    peaks = find_peaks(y, 11, 3, positions=x, breaks=np.arange(1002) == 501)["peaks"]
+    assert [(peak["piece"], round(peak["position"], 2)) for peak in peaks] == [(0, 40), (1, 45)]
+
+
+def test_nanoseconds_keep_their_digits():
+    y = gaussian(50, 3)
+    (late,), (early,) = (
+        find_peaks(y, 11, 3, positions=np.arange(501) + start)["peaks"] for start in (2**60, 0)
     )
+    assert (late["width"], late["area"]) == pytest.approx((early["width"], early["area"]))
+
+
+@pytest.mark.parametrize(
+    "options", [{"top": 0}, {"min_prominence": -1}, {"position_deriv": 2}, {"threshold": -1}, {"deriv": 3}]
+)
+def test_refusals(options):
+    with pytest.raises(ParameterError, match=next(iter(options))):
+        find_peaks(X, 11, 3, **options)
+
+
+@pytest.fixture
+def found(cli, reference_data):
+    return lambda name, *flags: cli(
+        "peaks", reference_data(f"measured/{name}"), *flags, "--format", "json"
+    ).json()["peaks"]
+
+
+@pytest.mark.parametrize("flags", [[], ["--window", 11], ["--window", 21], ["--window", 51]])
+def test_a_real_chromatogram_has_six_peaks(found, flags):
+    times = [peak["position"] for peak in found("hplc_chromatogram.csv", *flags)]
+    assert times == pytest.approx([10.98, 13.44, 14.25, 15.70, 16.72, 17.46], abs=0.02)
+
+
+@pytest.mark.parametrize("flags", [[], ["--window", 11, "--degree", 3]])
+def test_polyethylene_has_its_weak_bands_and_not_its_background(found, flags):
+    bands = [peak["position"] for peak in found("raman_hdpe.csv", *flags)]
+    assert bands == pytest.approx([1063, 1130, 1296, 1440, 1461, 2721, 2848, 2882], abs=3)
+
+
+def test_other_real_files(found, tmp_path):
     (eckerle,) = found("nist_eckerle4.dat", "--window", 7, "--degree", 3)
     assert eckerle["position"] == pytest.approx(451.54, abs=0.5)
     titration = found("titration_tiamo.csv", "--window", 7, "--degree", 3, "--kind", "inflections")
