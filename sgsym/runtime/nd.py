@@ -13,6 +13,7 @@ from sgsym.fitting.edges import EDGE_RULES
 from sgsym.runtime.coefficients import Fit
 from sgsym.runtime.inputs.arguments import (
     OMITTED,
+    blanks_fills,
     check_cval_suits,
     checked_cval,
     checked_gain,
@@ -35,6 +36,7 @@ class _Grid(NamedTuple):
     edges: str
     cval: complex
     nan_policy: str
+    blanks_fills: bool
     workers: int
 
 
@@ -47,8 +49,10 @@ def _filter_chunk(chunk: Chunk, block: Any, grid: _Grid) -> Array:
     values = grid_pass(samples, grid.axes, grid.total_degree, grid.edges, grid.cval, grid.workers)
     if omit and np.isnan(values).any():
         unreliable = refit_gaps(samples, values, grid.axes, grid.total_degree, grid.edges, grid.cval)
-        if count := int(unreliable[chunk.core].sum()):
-            warn_of_fills(count, stacklevel=3, has_max_gap=False)
+        if grid.blanks_fills:
+            values[unreliable] = np.nan
+        elif count := int(unreliable[chunk.core].sum()):
+            warn_of_fills(None if chunk.core else count, stacklevel=3)
     return values[chunk.core]
 
 
@@ -64,6 +68,7 @@ def savgol_filter_nd(
     edges: str = "fit",
     cval: complex = 0.0,
     nan_policy: str = "propagate",
+    noisy_fills: str = "warn",
     workers: int | None = None,
 ) -> Any:
     """Fits one polynomial to each window of an image or a volume; this is not one pass for each axis.
@@ -71,7 +76,7 @@ def savgol_filter_nd(
     `window`, `deriv`, `delta` and `offset` have one entry for each of `axes` (default: all), though one
     `window` or `delta` may stand for all. One `degree` is the total degree; a sequence bounds each axis.
     With `edges` "fit", an output near an edge comes from the nearest full window's polynomial.
-    `nan_policy` and `workers` mean what they do for `savgol_filter`.
+    `nan_policy`, `noisy_fills` and `workers` mean what they do for `savgol_filter`.
 
     >>> rows, columns = np.mgrid[:6, :7]
     >>> float(savgol_filter_nd(rows * columns, (5, 5), 2, (1, 1))[0, 0].round(12))
@@ -103,7 +108,13 @@ def savgol_filter_nd(
     policy, fill = one_of("nan_policy", nan_policy, OMITTED), checked_cval(cval)
     check_cval_suits(fill, data)
     job = _Grid(
-        list(zip(numbers, fits, strict=True)), grid.total_degree, rule, fill, policy, checked_workers(workers)
+        list(zip(numbers, fits, strict=True)),
+        grid.total_degree,
+        rule,
+        fill,
+        policy,
+        blanks_fills(noisy_fills),
+        checked_workers(workers),
     )
     if is_lazy(data):
         margins = dict(zip(numbers, grid.window, strict=True))

@@ -8,7 +8,8 @@ from sgsym.runtime.shapes import Array, batches
 
 # Where a sample is present, the fit has at most that sample's noise. At three times as much, nine tenths of a
 # fill's variance comes from extrapolating. One missing end sample of a 5-point quadratic, at 2.8, still passes.
-MAX_FILL_GAIN = 3.0
+# Some short windows have a gain of exactly 3, which rounding must not decide.
+MAX_FILL_GAIN = 3 + 1e-9
 
 
 class Positions(NamedTuple):

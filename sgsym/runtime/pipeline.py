@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 from sgsym.runtime.inputs.containers import numeric
 from sgsym.runtime.inputs.options import Options, checked_options
 from sgsym.runtime.inputs.signals import Signal, checked_weights, signal_of
-from sgsym.runtime.shapes import Array, Floats, result_dtype
-from sgsym.runtime.stages.angles import folded, is_signed, on_the_circle, unwrapped
+from sgsym.runtime.shapes import Array, Floats
+from sgsym.runtime.stages.angles import as_angles, unwrapped
 from sgsym.runtime.stages.gaps import refuse_gaps
 from sgsym.runtime.stages.repeats import repeated
 from sgsym.runtime.stages.robust import robust_weights
@@ -31,22 +31,18 @@ class Outcome(NamedTuple):
 
 def run(signal: Signal, options: Options, locate: bool = True) -> Outcome:
     """Filters NumPy's arrays. Unless `locate`, `unreliable` may be None though some outputs are."""
-    samples, period, weights = signal.samples, options.period, signal.sample_weight
+    samples, weights, rejected = signal.samples, signal.sample_weight, None
     if options.nan_policy == "raise":
         refuse_gaps(samples)
     route, job = route_for(signal, options)
-    rejected = None
     if options.robust:
-        weights, rejected = robust_weights(
-            on_the_circle(samples, period) if period else samples, signal, options
-        )
+        weights, rejected = robust_weights(signal, options)
         job = job._replace(sample_weight=weights)
-    if period:
-        samples = unwrapped(samples, signal.axis, period, weights, rejected)
-    values, amplified, unreliable = repeated(route, samples, job, options.passes, rejected, locate)
-    if period:
-        dtype, signed = result_dtype(signal.samples.dtype), is_signed(signal.samples, signal.axis, weights)
-        values = values.astype(dtype) if job.plan.fit.deriv else folded(values, period, signed, dtype)
+    if options.period:
+        samples = unwrapped(samples, signal.axis, options.period, weights, rejected)
+    values, amplified, unreliable = repeated(route, samples, job, options, rejected, locate)
+    if options.period:
+        values = as_angles(values, signal, options.period, job.plan.fit.deriv)
     return Outcome(values, amplified, unreliable, weights, rejected)
 
 

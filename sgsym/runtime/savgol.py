@@ -68,6 +68,7 @@ def savgol_filter(
     span: Any = None,
     robust: bool | str = False,
     period: float | None = None,
+    noisy_fills: str = "warn",
     workers: int | None = None,
 ) -> Any:
     """Smooths or differentiates `x` along `axis`. The positional arguments are those of SciPy's function.
@@ -82,7 +83,7 @@ def savgol_filter(
                    coordinate's name.
     sample_weight  One weight a sample, on its squared residual (1 / σ²). Zero leaves the sample out.
     nan_policy     "propagate" a NaN to the outputs whose window holds it, "omit" it from the fits, or "raise".
-                   "omit_nonfinite" omits inf as well. A fill that is mostly noise gives a `FillWarning`.
+                   "omit_nonfinite" omits inf as well.
     passes         How often the filter is applied.
     breaks         Where a new piece starts, to be filtered with its own ends: indices, or values of
                    `positions` if those are given, or True and False for each sample.
@@ -90,6 +91,8 @@ def savgol_filter(
     span           The window in units of x or as a timedelta, with window_length=None.
     robust         True ignores outliers; "upper" and "lower" follow an envelope.
     period         For angles: 360, say.
+    noisy_fills    For a fill that is mostly amplified noise: "warn" keeps it and gives a `FillWarning`, and
+                   "blank" leaves it NaN.
     workers        How many threads may be used; -1 for all processors.
 
     pandas and xarray objects keep their labels, and a Dask array stays lazy.
@@ -99,7 +102,7 @@ def savgol_filter(
     """
     options = checked_options(
         window_length, polyorder, deriv, delta, mode, cval, offset, weights, nan_policy, passes,
-        max_gap, span, robust, period, workers, positions is None, True,
+        max_gap, span, robust, period, noisy_fills, workers, positions is None, True,
     )  # fmt: skip
     signal = signal_of(x, options, axis, positions, sample_weight, breaks)
     if type(signal.samples) is np.ndarray:

@@ -86,15 +86,17 @@ class SavgolStream:
         cval: float = 0.0,
         nan_policy: str = "propagate",
         passes: int = 1,
+        noisy_fills: str = "warn",
         workers: int | None = None,
     ) -> None:
         rule = one_of("edges", edges, _EDGES)
         options = checked_options(
-            window, degree, deriv, delta, rule, cval, offset, weights, nan_policy, passes, workers=workers
-        )
+            window, degree, deriv, delta, rule, cval, offset, weights, nan_policy, passes,
+            noisy_fills=noisy_fills, workers=workers,
+        )  # fmt: skip
         if options.job.cval.imag:
             raise ParameterError("cval", "cval must be real")
-        self._options, self._axis = options, axis
+        self._options, self._axis, self._number = options, axis, 0
         self._restart()
 
     def _restart(self) -> None:
@@ -102,14 +104,16 @@ class SavgolStream:
         self._passes = [_Pass(once) for _ in range(self._options.passes)]
         self._empty: Array | None = None  # no samples, in the stream's shape and dtype
         self._channels: list[Any] = []  # the labels of the first block that had any
-        self._number = self._pushed = 0
+        self._pushed = 0
 
-    def _given_out(self, data: Array, dtype: np.dtype[Any]) -> tuple[Array, int]:
+    def _given_out(self, data: Array, dtype: np.dtype[Any], passes: list[_Pass]) -> Array:
         amplified = 0
-        for stage in self._passes:
+        for stage in passes:
             amplified, stage.amplified = amplified + stage.amplified, 0
+        if amplified:
+            warn_of_fills(amplified, stacklevel=3)
         last = self._number == data.ndim - 1
-        return (data if last else np.moveaxis(data, -1, self._number)).astype(dtype, copy=False), amplified
+        return (data if last else np.moveaxis(data, -1, self._number)).astype(dtype, copy=False)
 
     def push(self, block: Any) -> Array:
         """Takes a block of samples, or one number, and returns the outputs that are now certain."""
@@ -133,20 +137,14 @@ class SavgolStream:
         data = data.astype(np.result_type(empty.dtype, np.float64), copy=False)
         for stage in self._passes:
             data = stage.push(data)
-        out, amplified = self._given_out(data, empty.dtype)
-        if amplified:
-            warn_of_fills(amplified, stacklevel=2, has_max_gap=False)
-        return out
+        return self._given_out(data, empty.dtype, self._passes)
 
     def flush(self) -> Array:
         """Ends the stream, and returns its last outputs. The next `push` begins a new one."""
         if self._empty is None:
             return np.empty(0)
-        data = self._empty
-        for stage in self._passes:
+        data, dtype, passes = self._empty, self._empty.dtype, self._passes
+        for stage in passes:
             data = stage.finish(data)
-        out, amplified = self._given_out(data, self._empty.dtype)
         self._restart()
-        if amplified:
-            warn_of_fills(amplified, stacklevel=2, has_max_gap=False)
-        return out
+        return self._given_out(data, dtype, passes)

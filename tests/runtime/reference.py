@@ -122,7 +122,7 @@ class Line(NamedTuple):
             absent and sum(c * c for c in fit_weights(places, self.degree, 0, own, weights)),
         )
 
-    def filtered(self, y, passes):
+    def filtered(self, y, passes, blank):
         line, pieces = self, list(self.pieces(y))
         for _ in range(passes):
             outputs, kept = [Output(None)] * len(y), slice(None)
@@ -132,7 +132,7 @@ class Line(NamedTuple):
             for piece in pieces:
                 for j in piece[kept]:
                     outputs[j] = line._output(j, piece, y)
-            outputs = outputs[kept]
+            outputs = [Output(None) if blank and output.variance > 9 else output for output in outputs[kept]]
             y = [output.value for output in outputs]
             line = line._replace(x=line.x and line.x[kept], weight=line.weight[kept])
         return outputs

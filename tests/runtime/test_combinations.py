@@ -3,6 +3,7 @@
 import datetime as dt
 import random
 import warnings
+import zlib
 from fractions import Fraction
 
 import dask.array as da
@@ -12,6 +13,7 @@ import xarray as xr
 
 from sgsym import FillWarning, savgol_filter
 from sgsym.runtime.engines import choice
+from sgsym.runtime.pipeline import prepare, run
 from tests.runtime.reference import TAPERS, Line, unwrapped
 
 PERIOD = 361  # odd, so that no two whole angles are exactly half a turn apart
@@ -100,7 +102,7 @@ def in_container(r, samples, weights, given):
         found = savgol_filter(x, axis=axis, sample_weight=None if weights is None else flip(weights), **given)
         found = flip(np.asarray(found.compute(scheduler="sync") if kind == "dask" else found))
     assert {warning.category for warning in caught} <= {FillWarning}
-    return found, sum(int(str(warning.message).split()[0]) for warning in caught)
+    return found, bool(caught)
 
 
 def check(seed):
@@ -109,6 +111,8 @@ def check(seed):
     line, passes = random_line(r, shape[1]), r.choice([1, 1, 1, 2])
     period = PERIOD if r.random() < 0.2 and line.mode not in ("wrap", "constant") else None
     given = arguments_for(r, line) | {"passes": passes, "period": period}
+    blank = r.random() < 0.5
+    given["noisy_fills"] = "blank" if blank else "warn"
     samples = np.random.default_rng(seed).integers(PERIOD, size=shape).astype(float)
     gaps, weights = with_gaps(r, shape), np.ones(shape, int)
     if weighted := r.random() < 0.4:
@@ -124,7 +128,9 @@ def check(seed):
     variances = []
     for values, row, absent, weight in zip(found, samples.tolist(), gaps, weights.tolist(), strict=True):
         y = [None if gap else Fraction(sample) for sample, gap in zip(row, absent, strict=True)]
-        outputs = line._replace(weight=weight).filtered(unwrapped(y, weight, period) if period else y, passes)
+        outputs = line._replace(weight=weight).filtered(
+            unwrapped(y, weight, period) if period else y, passes, blank
+        )
         exact = np.array([np.nan if output.value is None else float(output.value) for output in outputs])
         assert np.isnan(values).tolist() == np.isnan(exact).tolist(), (seed, given)
         errors = values - exact
@@ -135,16 +141,47 @@ def check(seed):
         sizes = [output.size + 1 if passes == 1 else 1e4 * (output.size + 1) for output in outputs]
         assert not (abs(errors) > 1e-12 * np.array(sizes)).any(), (seed, given)
         variances += [output.variance for output in outputs]
-    assert warned >= sum(variance > 9 for variance in variances), (seed, given)
-    assert passes > 1 or warned <= sum(variance >= 9 for variance in variances), (seed, given)
+    if blank or passes == 1:
+        assert warned == (max(variances, default=0) > 9), (seed, given)
 
 
-@pytest.mark.parametrize("engine", choice.usable())
-def test_every_option_with_every_other(engine, monkeypatch):
-    monkeypatch.setenv("SGSYM_ENGINE", engine)
+def check_robust(seed):
+    """A robust fit is a weighted one, of each line by itself, that has no side and no unit of its own."""
+    r = random.Random(seed)
+    line = random_line(r, 60)._replace(offset=0)
+    given = arguments_for(r, line) | {"robust": r.choice([True, "upper", "lower"])}
+    samples = np.random.default_rng(seed).standard_cauchy((2, 60))
+    samples[with_gaps(r, samples.shape)] = np.nan
+    weights = np.random.default_rng(seed).integers(9, size=60) if r.random() < 0.4 else None
+    found, _ = in_container(r, samples, weights, given)
+    given["sample_weight"] = weights
+    flipped = given | {"robust": {"upper": "lower", "lower": "upper"}.get(given["robust"], True)}
+    renamed = {"window_length": "window", "polyorder": "degree", "mode": "edges"}
+    ours = {renamed.get(name, name): value for name, value in given.items()}
+    outcome = run(*prepare(samples, **ours | {"edges": line.mode.replace("interp", "fit")}))
+    with warnings.catch_warnings(action="ignore", category=FillWarning):
+        plain = savgol_filter(samples, **given | {"robust": False})
+        weighted = savgol_filter(samples, **given | {"robust": False, "sample_weight": outcome.sample_weight})
+        alone = savgol_filter(-1024 * samples[1], **flipped | {"cval": -1024 * line.cval}) / -1024
+    assert (np.isnan(found) == np.isnan(plain)).all(), (seed, given)
+    assert np.allclose(found, weighted, 1e-7, 1e-7, equal_nan=True), (seed, given)
+    assert np.allclose(found[1], alone, 1e-7, 1e-7, equal_nan=True), (seed, given)
+
+
+@pytest.fixture(params=choice.usable())
+def seeds(request, monkeypatch):
+    """Under each engine, with other cases for each."""
+    monkeypatch.setenv("SGSYM_ENGINE", request.param)
     choice.chosen.cache_clear()
-    try:
-        for seed in range(100):
-            check(seed)
-    finally:
-        choice.chosen.cache_clear()
+    yield [zlib.crc32(f"{request.param} {case}".encode()) for case in range(50)]
+    choice.chosen.cache_clear()
+
+
+def test_every_option_with_every_other(seeds):
+    for seed in seeds:
+        check(seed)
+
+
+def test_robust_fits_with_every_option(seeds):
+    for seed in seeds[:12]:
+        check_robust(seed)

@@ -1,5 +1,4 @@
 import os
-import warnings
 
 import dask.array as da
 import numpy as np
@@ -7,7 +6,7 @@ import pytest
 from dask.distributed import Client, LocalCluster
 from numpy.testing import assert_allclose
 
-from sgsym import InputError, ParameterError, savgol_filter, savgol_filter_nd
+from sgsym import FillWarning, InputError, ParameterError, savgol_filter, savgol_filter_nd
 
 pytestmark = pytest.mark.filterwarnings("ignore::sgsym.FillWarning")
 DATA = np.random.default_rng(0).normal(size=(6, 60))
@@ -167,12 +166,9 @@ def test_masks_survive():
     assert_allclose(found, savgol_filter(x, 7, 1, nan_policy="omit"))
 
 
-@pytest.mark.parametrize("mode", ["interp", "valid"])
-def test_margins_add_no_warnings(mode):
-    def reported(x):
-        with warnings.catch_warnings(record=True, action="always") as caught:
-            result = savgol_filter(x, 11, 3, axis=0, mode=mode, nan_policy="omit")
-            computed(da.asarray(result))
-        return sum(int(str(w.message).split()[0]) for w in caught)
-
-    assert reported(da.from_array(LONG, (13, 2))) == reported(LONG)
+def test_chunks_warn_with_one_voice():
+    for function, axes in ((savgol_filter, {"axis": 0}), (savgol_filter_nd, {"axes": [0]})):
+        lazy = function(da.from_array(LONG, (30, 1)), 11, 3, nan_policy="omit", **axes)
+        with pytest.warns(FillWarning) as caught:
+            computed(lazy)
+        assert len(caught) > len({str(warning.message) for warning in caught}) == 1

@@ -1,10 +1,11 @@
 """Fills that are mostly amplified noise are reported, and no others."""
 
+import dask.array as da
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from sgsym import FillWarning, savgol_filter
+from sgsym import FillWarning, SavgolStream, savgol_filter, savgol_filter_nd
 from sgsym.runtime.pipeline import prepare, run
 from tests.oracle import fit_weights
 
@@ -44,6 +45,19 @@ def test_the_fills_that_warn_are_those_of_large_gain(options):
     assert_array_equal(outcome.unreliable, expected)
     assert_array_equal(outcome.values, values)
     assert np.isfinite(values[expected]).all()
+
+
+def test_noisy_fills_can_be_left_blank():
+    options = {"nan_policy": "omit", "noisy_fills": "blank"}
+    once = savgol_filter(Y, 21, 3, **options)
+    with pytest.warns(FillWarning):
+        kept = savgol_filter(Y, 21, 3, nan_policy="omit")
+    assert_array_equal(once, np.where(exactly_amplified(21, 3), np.nan, kept))
+    for given in (Y, da.from_array(Y, 45)):
+        assert_allclose(savgol_filter_nd(given, 21, 3, **options), once)
+    twice, stream = savgol_filter(once, 21, 3, **options), SavgolStream(21, 3, passes=2, **options)
+    assert_allclose(savgol_filter(Y, 21, 3, passes=2, **options), twice)
+    assert_allclose(np.concatenate([*map(stream.push, np.split(Y, 10)), stream.flush()]), twice)
 
 
 def test_what_is_not_marked_can_be_trusted():

@@ -201,6 +201,7 @@ SPAN = {"window_length": None, "span": 6}
         ({"breaks": np.ma.array(Y > 1, mask=Y > 1.5)}, "breaks"),
         ({"breaks": ["2024-01-05T00:00+02:00"], "positions": DAYS}, "breaks"),
         ({"robust": "upper", "x": Y * 1j}, "robust"),
+        ({"noisy_fills": "drop"}, "noisy_fills"),
         ({"span": 6}, "span"),
         ({"window_length": None}, "window_length"),
         (SPAN | {"weights": [1, 2, 1]}, "span"),

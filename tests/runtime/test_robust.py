@@ -34,6 +34,26 @@ def test_flat_data():
         assert_allclose(savgol_filter(np.full(30, level), 9, 2, robust="lower"), level, atol=1e-12)
 
 
+@pytest.mark.parametrize("robust", [True, "upper", "lower"])
+def test_a_count_or_a_least_step_is_no_outlier(robust):
+    random, rate = np.random.default_rng(0), 0.3 + 0.25 * np.sin(np.arange(600) / 50)
+    for y, truth in ((random.poisson(rate), rate), (np.round(9 * rate + 0.1 * NOISE) / 10, 0.9 * rate)):
+        spiked = y + {True: 50, "upper": -50, "lower": 50}[robust] * (np.arange(600) == 200)
+        assert rms(savgol_filter(spiked, 61, 2, robust=robust) - truth) < 1.3 * rms(
+            savgol_filter(y, 61, 2) - truth
+        )
+
+
+def test_the_lower_envelope_of_mostly_zeros():
+    y = np.where(INDEX % 7 == 3, INDEX, 0)
+    assert_allclose(savgol_filter(y, 21, 2, robust="lower"), 0, atol=1e-9)
+
+
+def test_ordinary_samples_keep_their_full_weight():
+    y = np.random.default_rng(0).uniform(size=600)
+    assert_allclose(savgol_filter(y, 31, 2, robust=True), savgol_filter(y, 31, 2))
+
+
 def test_a_trend_under_transits():
     flux, trend = (series[:1500] for series in light_curve(0, 0.01, 6, 0))
     assert (
@@ -47,7 +67,7 @@ def test_envelopes():
     index, trend = vegetation(0, 0.3)
     upper = savgol_filter(index, 11, 2, robust="upper")
     assert rms(upper - trend) < 0.019
-    assert_allclose(savgol_filter(-index, 11, 2, robust="lower"), -upper, atol=1e-3)
+    assert_allclose(savgol_filter(-index, 11, 2, robust="lower"), -upper)
 
 
 def test_sharp_peaks_are_not_outliers():

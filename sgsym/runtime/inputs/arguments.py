@@ -7,7 +7,7 @@ from typing import Any
 
 from sgsym.core.errors import ParameterError, shown
 from sgsym.core.limits import MAX_PASSES
-from sgsym.core.parameters import nonzero, real_number, whole_number, window_and_degree
+from sgsym.core.parameters import nonzero, one_of, real_number, whole_number, window_and_degree
 from sgsym.fitting.weights import integer_weights
 from sgsym.runtime.coefficients import Fit
 from sgsym.runtime.inputs.times import MONTHS, Amount, length_of
@@ -49,6 +49,10 @@ def checked_fit(
 
 def checked_passes(passes: Any) -> int:
     return whole_number("passes", passes, least=1, most=MAX_PASSES)
+
+
+def blanks_fills(noisy_fills: Any) -> bool:
+    return one_of("noisy_fills", noisy_fills, ("warn", "blank")) == "blank"
 
 
 def checked_cval(cval: Any) -> complex:

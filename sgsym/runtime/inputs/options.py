@@ -14,6 +14,7 @@ from sgsym.fitting.edges import EDGE_RULES
 from sgsym.fitting.weights import taper_shape
 from sgsym.runtime.inputs.arguments import (
     OMITTED,
+    blanks_fills,
     checked_cval,
     checked_fit,
     checked_passes,
@@ -50,6 +51,7 @@ class Options(NamedTuple):
     job: Pass
     passes: int
     nan_policy: str
+    blanks_fills: bool
     delta: Any
     taper: tuple[int, int] | None
     max_gap: Amount | None
@@ -161,6 +163,7 @@ def checked_options(
     span: Any = None,
     robust: Any = False,
     period: Any = None,
+    noisy_fills: Any = "warn",
     workers: Any = None,
     even: bool = True,
     scipys: bool = False,
@@ -193,6 +196,7 @@ def checked_options(
         job,
         checked_passes(passes),
         nan_policy,
+        blanks_fills(noisy_fills),
         delta,
         taper,
         None if max_gap is None else checked_length("max_gap", max_gap, zero=True),

@@ -54,8 +54,8 @@ def _filter_chunk(
     outcome = run(signal, options._replace(nan_policy="propagate"))
     if outcome.unreliable is not None:
         shown = slice(max(kept.start - chunk.origin[axis], 0), max(kept.stop - chunk.origin[axis], 0))
-        if count := int(outcome.unreliable[chunk.core][along(axis, shown)].sum()):
-            warn_of_fills(count, stacklevel=1)
+        if outcome.unreliable[chunk.core][along(axis, shown)].any():
+            warn_of_fills(None, stacklevel=1)
     return outcome.values[chunk.core]
 
 

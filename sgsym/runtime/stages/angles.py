@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from sgsym.runtime.shapes import Array, Floats
+from sgsym.runtime.inputs.signals import Signal
+from sgsym.runtime.shapes import Array, Floats, result_dtype
 from sgsym.runtime.stages.gaps import missing
 
 
@@ -47,3 +48,11 @@ def folded(values: Array, period: float, signed: Any, dtype: Any) -> Array:
     # Rounding can carry an angle just across either end, and both ends are the same angle.
     angles[(angles < lowest) | (angles >= lowest + period)] = lowest
     return angles
+
+
+def as_angles(values: Array, signal: Signal, period: float, deriv: int) -> Array:
+    """The filtered `values` in the dtype of the signal's angles, and in their range unless they are rates."""
+    dtype = result_dtype(signal.samples.dtype)
+    if deriv:
+        return values.astype(dtype, copy=False)
+    return folded(values, period, is_signed(signal.samples, signal.axis, signal.sample_weight), dtype)

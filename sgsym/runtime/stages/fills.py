@@ -35,7 +35,7 @@ def unreliable_outputs(
     sample that a robust fit has `rejected` is filled like a gap.
     """
     axis = job.axis % samples.ndim
-    first = job.plan.before * (job.edges == "valid")
+    first = job.first_sample
     absent = missing(samples, axis, job.sample_weight, job.omit) | (False if rejected is None else rejected)
     marks: Array = absent[along(axis, slice(first, first + values.shape[axis]))]
     if marks.any():
@@ -51,16 +51,12 @@ def unreliable_outputs(
     return marks if marks.any() else None
 
 
-def warn_of_fills(count: int, stacklevel: int, has_max_gap: bool = True) -> None:
-    """`stacklevel` counts from the caller, as for `warnings.warn`."""
-    remedy = (
-        "widen the window, lower the degree, or set max_gap"
-        if has_max_gap
-        else "widen the window, or lower the degree"
-    )
+def warn_of_fills(count: int | None, stacklevel: int) -> None:
+    """`stacklevel` counts from the caller. Without a `count` the text is always the same, and is shown once."""
+    amount = "Some" if count is None else f"{count:,}"
     warnings.warn(
-        f"{count:,} filled output(s) are mostly amplified noise: the fit has over {MAX_FILL_GAIN:g} times the "
-        f"noise of a sample there; {remedy}",
+        f"{amount} filled output(s) are mostly amplified noise: the fit has over {MAX_FILL_GAIN:g} times the "
+        "noise of a sample there; widen the window, lower the degree, or leave them NaN with noisy_fills='blank'",
         FillWarning,
         stacklevel + 1,
     )

@@ -113,7 +113,8 @@ def windows_of(pieces: Pieces, signal: Signal, options: Options, lines: int) -> 
         limits[:, 1::2] = least, most
         result: Indices = limits[0].repeat(sizes).reshape(lines, length)
         np.maximum(result, ends, out=result)
-        return np.minimum(result, limits[1].repeat(sizes).reshape(lines, length), out=result)
+        np.minimum(result, limits[1].repeat(sizes).reshape(lines, length), out=result)
+        return result
 
     latest_start = np.maximum(low[np.searchsorted(high, pieces.stop)], pieces.start)
     earliest_stop = high[np.searchsorted(low, pieces.start, "right") - 1]

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from sgsym.runtime.inputs.options import Options
 from sgsym.runtime.passes import Pass
 from sgsym.runtime.shapes import Array, along, result_dtype
 from sgsym.runtime.stages.fills import Route, is_smoother, unreliable_outputs
@@ -25,20 +26,22 @@ def _trimmed(job: Pass) -> Pass:
 
 
 def repeated(
-    route: Route, samples: Array, job: Pass, passes: int, rejected: Array | None, locate: bool
+    route: Route, samples: Array, job: Pass, options: Options, rejected: Array | None, locate: bool
 ) -> tuple[Array, int, Array | None]:
     """The result, how many of its outputs are unreliable, and which; unless `locate`, that may be left out."""
-    marks, left, dtype = None, passes, None
-    while True:
-        left -= 1
-        values, count = route(samples, job, np.result_type(samples.dtype, np.float64) if left else dtype)
+    marks, dtype = None, samples.dtype
+    for left in reversed(range(options.passes)):
+        values, count = route(
+            samples, job, np.result_type(dtype, np.float64) if left else result_dtype(dtype)
+        )
         if job.omit or job.sample_weight is not None:
-            # The engine's count is right for a plain smoother, and saves a second look at the gaps.
-            counted = is_smoother(job.plan) and rejected is None and marks is None
-            if not counted or (count and (locate or left or not job.omit)):
+            # The engine's count is right for a smoother that omits gaps, and saves a second look at them.
+            counted = job.omit and is_smoother(job.plan) and rejected is None and marks is None
+            if not counted or (count and (locate or left or options.blanks_fills)):
                 marks = unreliable_outputs(route, samples, job, values, marks, rejected)
                 count = 0 if marks is None else int(np.count_nonzero(marks))
-        if not left:
-            return values, count, marks
-        dtype = result_dtype(samples.dtype) if dtype is None else dtype
-        samples, rejected, job = values, None, _trimmed(job) if job.edges == "valid" else job
+        if options.blanks_fills and marks is not None:
+            values[marks], count, marks = np.nan, 0, None
+        if left:
+            samples, rejected, job = values, None, _trimmed(job) if job.edges == "valid" else job
+    return values, count, marks

@@ -12,6 +12,7 @@ from sgsym.runtime.inputs.options import Options
 from sgsym.runtime.inputs.signals import Signal
 from sgsym.runtime.passes import Pass
 from sgsym.runtime.shapes import Array, Floats
+from sgsym.runtime.stages.angles import on_the_circle
 from sgsym.runtime.stages.fills import Route, smoother_of
 from sgsym.runtime.stages.gaps import as_lines, from_lines, missing, spread
 from sgsym.runtime.stages.pieces import neighbours
@@ -48,7 +49,7 @@ _ROUNDS = [_cauchy] * 5 + [_bisquare] * 4 + [_flat_topped]
 
 
 def _medians(values: Array) -> Array:
-    """Along the last axis, which is kept, and without the NaNs; np.nanmedian would loop over the rows."""
+    """The upper ones along the last axis, which is kept, without the NaNs; np.nanmedian would loop over rows."""
     middle = np.count_nonzero(~np.isnan(values), axis=-1, keepdims=True) // 2
     ordered = np.partition(values, middle.item()) if middle.size == 1 else np.sort(values)
     return np.take_along_axis(ordered, middle, axis=-1)
@@ -105,13 +106,14 @@ def _sizes(residuals: Array, side: bool | str, least: Floats, window: int | None
         usual = usual if window is None else np.fmax(usual, _local_medians(suspect, window))
     else:
         outward = residuals if side == "upper" else -residuals
-        suspect, usual = -outward, _medians(np.where(outward >= 0, outward, np.nan))
+        suspect, usual = -outward, _medians(np.where(outward >= -least, outward, np.nan))
     sizes: Floats = np.fmax(suspect / np.fmax(_MAD_TO_SIGMA * usual, least), 0)
     return sizes.clip(max=1e100)  # whose square is still a float
 
 
-def robust_weights(samples: Array, signal: Signal, options: Options) -> tuple[Floats, Array]:
+def robust_weights(signal: Signal, options: Options) -> tuple[Floats, Array]:
     """The signal's weights, each times a factor from 0 to 1; and which samples that rejects."""
+    samples = on_the_circle(signal.samples, options.period) if options.period else signal.samples
     axis, shape, side = signal.axis, samples.shape, options.robust
     if not samples.size:
         return np.ones(shape), np.zeros(shape, bool)
@@ -124,7 +126,8 @@ def robust_weights(samples: Array, signal: Signal, options: Options) -> tuple[Fl
     with np.errstate(all="ignore"):
         least = _least_sigma(lines) * _medians(np.where(np.isnan(lines), np.nan, roots))
         # The line's median cannot be dragged off, so it shows up gross outliers even at an end or side by side.
-        factors = _cauchy(_sizes((lines - _medians(lines)) * roots, side, least, None))
+        centres = _medians(lines) / 2 - _medians(-lines) / 2
+        factors = _cauchy(_sizes((lines - centres) * roots, side, least, None))
         for weigh in _ROUNDS:
             fit, _ = route(
                 samples, job._replace(sample_weight=from_lines(factors, shape, axis) * given), wide
