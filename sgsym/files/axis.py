@@ -26,7 +26,7 @@ from sgsym.files.order import (
     run_starts,
     within,
 )
-from sgsym.files.spacing import even_step, mean_step
+from sgsym.files.spacing import even_step, mean_step, residuals
 from sgsym.files.values import Floats, bare, checked_numbers, gaps_among, is_gap, loose_number, plain_text
 from sgsym.files.vocabulary import names_a_sweep, names_an_axis
 
@@ -113,21 +113,23 @@ def _bound(bound: Bound, default: float, times: Times | None) -> float:
     return value
 
 
-def _in_range(frame: Frame, x: Floats, choices: Choices, times: Times | None) -> Mask:
+def _in_range(frame: Frame, scale: _Scale, choices: Choices) -> Mask:
+    x, cells, times = scale
     if choices.x_range is None:
         return np.ones(len(x), bool)
     ends = zip(choices.x_range, (-np.inf, np.inf), strict=True)
     low, high = sorted(_bound(bound, default, times) for bound, default in ends)
     kept = within(x, low, high)
+    asked = ":".join("" if bound is None else str(bound) for bound in choices.x_range)
     if np.count_nonzero(kept) < 2:
+        rows = np.argsort(x)[[0, np.count_nonzero(~np.isnan(x)) - 1]].tolist()
+        first, last = (cells[row] if cells else f"{x[row]:.12g}" for row in rows)
         raise InputError(
-            f"{frame.name} has {np.count_nonzero(kept)} row(s) with x from {low:.12g} to {high:.12g}; x runs from "
-            f"{np.fmin.reduce(x):.12g} to {np.fmax.reduce(x):.12g}, so widen --x-range"
+            f"{frame.name} has {np.count_nonzero(kept)} row(s) with x in {asked}; x runs from {first} to {last}, "
+            "so widen --x-range"
         )
     if not kept.all():
-        frame.notes.append(
-            f"left out {np.count_nonzero(~kept)} row(s) without an x from {low:.12g} to {high:.12g}"
-        )
+        frame.notes.append(f"left out {np.count_nonzero(~kept)} row(s) without an x in {asked}")
     return kept
 
 
@@ -202,15 +204,18 @@ def _exact_offsets(cells: Cells, x: Floats) -> Floats | None:
     )
 
 
+def _steps(x: Floats) -> tuple[float, float, int]:
+    """The least, the greatest, and how many are none."""
+    steps = np.diff(x)
+    np.abs(steps, out=steps)
+    return steps.min(), steps.max(), len(steps) - int(np.count_nonzero(steps))
+
+
 def _space(axis: Axis, x: Floats, texts: list[str] | None, spacing: str) -> str:
     """Sets the grid or the positions, from an x that counts from `axis.start`, and says which."""
     unit = f" {axis.time_unit}(s)" if axis.time_unit else ""
-    steps = np.abs(np.diff(x))
-    repeats, spread = (
-        len(steps) - np.count_nonzero(steps),
-        f"steps from {steps.min():.6g} to {steps.max():.6g}{unit}",
-    )
-    del steps
+    least, greatest, repeats = _steps(x)
+    spread = f"steps from {least:.6g} to {greatest:.6g}{unit}"
     if axis.breaks:
         axis.positions = x
         return f"turns or starts afresh: fitting its {len(axis.breaks) + 1} runs apart, at the true positions"
@@ -221,7 +226,7 @@ def _space(axis: Axis, x: Floats, texts: list[str] | None, spacing: str) -> str:
         repeated = f" and {repeats} repeat(s)" if repeats else ""
         return f"is uneven, with {spread}{repeated}: fitting at the true positions"
     axis.delta, rounded = grid or (mean_step(x), False)
-    axis.start += float(x[0] + np.mean(x - x[0] - axis.delta * np.arange(len(x))))
+    axis.start += float(x[0] + residuals(x, axis.delta).mean())
     remark = " apart from rounding" if rounded else "" if grid else f" by request, despite {spread}"
     return f"is evenly spaced{remark}: step {axis.delta:.9g}{unit}"
 
@@ -251,7 +256,7 @@ def _check_complete(frame: Frame, column: Column, x: Floats) -> None:
 def counted_axis(frame: Frame, length: int, choices: Choices) -> Axis:
     delta = 1.0 if choices.delta is None else float(choices.delta)
     x = np.arange(length, dtype=np.float64) * delta
-    kept = _in_range(frame, x, choices, None)
+    kept = _in_range(frame, _Scale(x, Cells(), None), choices)
     frame.notes.append(f"there is no x: taking the samples as {delta:g} apart")
     return Axis(x[kept], kept, delta=delta, start=float(x[np.argmax(kept)]))
 
@@ -265,9 +270,9 @@ def read_axis(frame: Frame, column: Column, y: list[Column], mark: str, choices:
         column = replace(column, cells=column.cells.changed(lambda cell: cell.replace(".", mark)))
     filled = _filled_rows(frame, column, y)
     column = column.where(filled)
-    whole, cells, times = _read_scale(frame, column, mark, choices)
-    kept = _in_range(frame, whole, choices, times)
-    filled[np.flatnonzero(filled)[~kept]] = False
+    whole, cells, times = scale = _read_scale(frame, column, mark, choices)
+    kept = _in_range(frame, scale, choices)
+    filled[filled.copy()] = kept
     column, cells, x = column.where(kept), cells.where(kept), whole if kept.all() else whole[kept]
     _check_complete(frame, column, x)
     axis = Axis(x, filled, cells)

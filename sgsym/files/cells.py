@@ -51,7 +51,8 @@ class Cells(Sequence[str]):
         if len(self.packed) <= _SAMPLED_BLOCKS:
             return sampled(self)
         chosen = np.linspace(0, len(self.packed) - 1, _SAMPLED_BLOCKS).astype(int)
-        return sampled("\n".join(self.packed[n] for n in chosen).split("\n"))
+        blocks = (self.packed[n].split("\n") for n in chosen)
+        return [cell for block in blocks for cell in sampled(block)[::_SAMPLED_BLOCKS]]
 
     def blocks(self) -> Iterator[list[str]]:
         return (text.split("\n") for text in self.packed)

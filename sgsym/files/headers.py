@@ -65,7 +65,8 @@ def _as_upper(row: HeaderRow, below: Sequence[HeaderRow], width: int) -> HeaderR
     if row.is_phrase or row.index != below[0].index - 1 or len(row.cells) > width or width < 3:
         return None
     if not all(row.cells[1:]):
-        return _spread(row, below[0], width) or (row if _tells_columns_apart(row, below, width) else None)
+        mends = (row.holds_units and len(row.filled) > 2) or _tells_columns_apart(row, below, width)
+        return _spread(row, below[0], width) or (row if mends else None)
     return row if row.is_axis or not row.numbers else None
 
 

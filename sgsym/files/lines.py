@@ -19,7 +19,7 @@ VALUES = NUMBER + DATE + WITH_UNIT
 BLANK, COMMENT = "", "#"  # patterns of whole lines
 
 COMMENT_MARKS = ("#", "%", "//", "!")
-RULE = re.compile(r"[-=_*~+ :,;|\t]*[-=_*~]{3}[-=_*~+ :,;|\t]*")
+RULE = re.compile(r"[-=_*~+ :,;|\t\x1f]*[-=_*~]{3}[-=_*~+ :,;|\t\x1f]*")
 _SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]")
 
 Indices = NDArray[np.int32]

@@ -127,8 +127,7 @@ def _starts_with_a_header(table: Table) -> bool:
 def with_numeric_header(table: Table) -> Table:
     if not _starts_with_a_header(table):
         return table
-    note = f"took line {table.rows[0] + 1} for a header of numbers"
-    return Table(table.lines, table.rows[1:], table.key, [_first_row(table)], [*table.notes, note])
+    return Table(table.lines, table.rows[1:], table.key, [_first_row(table)], table.notes)
 
 
 def _heads(table: Table) -> Heads | None:

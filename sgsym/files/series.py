@@ -99,10 +99,12 @@ class Understood:
 
 
 def _table_frame(table: Table, choices: Choices) -> Frame:
-    if not (choices.rows and choices.no_x):
-        table = with_numeric_header(table)
-    if holds_spectra_in_rows(table, choices):
-        return row_frame(table, choices.no_x)
+    headed = table if choices.rows and choices.no_x else with_numeric_header(table)
+    if holds_spectra_in_rows(headed, choices):
+        return row_frame(headed, choices.no_x)
+    if headed is not table:
+        table.notes.append(f"took line {headed.first_line} for a header of numbers")
+        table = headed
     frame = replace(column_frame(table), could_be_rows=could_be_rows(table))
     return with_implied_x(frame, table, choices)
 

@@ -16,7 +16,7 @@ from sgsym.files.choices import DELIMITERS, Choices
 from sgsym.files.records import Grid
 from sgsym.io.decoding import decoded_pieces, likely_encodings
 
-_BLOCK_BYTES = 2**19
+_BLOCK_BYTES = 2**18
 _BLOCK_ROWS = 2**12
 _FEW_COLUMNS = 8  # up to which a pass over the bytes for each is quicker than splitting
 _JUDGED_LENGTH = 1000  # characters of a line

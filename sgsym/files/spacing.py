@@ -9,6 +9,8 @@ from sgsym.core.numerals import last_place, significant_digits
 from sgsym.files.values import Floats
 
 _SMALL_BESIDE_THE_STEP = 0.05
+_BLOCK = 2**16
+_HALF_A_UNIT = 0.6  # of the last digit, with room for the fitted line to be a little off
 _LONGEST_EXPONENT = len("+0308")
 
 
@@ -22,6 +24,18 @@ def _printed_units(x: Floats, texts: Sequence[str]) -> Floats:
         return np.asarray(np.maximum(place, 10.0 ** (np.floor(np.log10(np.abs(x))) - digits + 1)))
 
 
+def residuals(x: Floats, step: float) -> Floats:
+    """From the grid that starts with x. By blocks, so as to hold one more array, not three."""
+    off = x - x[0]
+    for start in range(0, len(x), _BLOCK):
+        off[start : start + _BLOCK] -= step * np.arange(start, min(start + _BLOCK, len(x)))
+    return np.asarray(off)
+
+
+def _largest(values: Floats) -> float:
+    return float(max(values.max(), -values.min()))
+
+
 def mean_step(x: Floats) -> float:
     """The slope of the straight line that fits x best."""
     counts = np.arange(len(x)) - (len(x) - 1) / 2
@@ -33,20 +47,19 @@ def even_step(x: Floats, texts: Sequence[str] | None) -> tuple[float, bool] | No
 
     `texts` are some of the values as printed, in plain form; without them x is taken to be exact.
     """
-    counts = np.arange(len(x))
     step = float(f"{(x[-1] - x[0]) / (len(x) - 1):.15g}")
-    noise = 4 * np.finfo(float).eps * np.abs(x).max() + 1e-9 * abs(step)
-    if np.abs(x - x[0] - step * counts).max() <= noise < _SMALL_BESIDE_THE_STEP * abs(step):
+    noise = 4 * np.finfo(float).eps * _largest(x) + 1e-9 * abs(step)
+    if _largest(residuals(x, step)) <= noise < _SMALL_BESIDE_THE_STEP * abs(step):
         short = float(f"{step:.9g}")
         return short if abs(short - step) * len(x) <= noise else step, False
     if texts is None:
         return None
-    step, units = mean_step(x), _printed_units(x, texts)
-    residuals = x - x[0] - step * counts
-    residuals -= residuals.mean()
+    step = mean_step(x)
+    units, off = _printed_units(x, texts), residuals(x, step)
+    off -= off.mean()
     # Many instruments keep x in single precision, and print more digits than that has.
-    single = np.minimum(np.abs(x).max() * 2.0**-23, _SMALL_BESIDE_THE_STEP * abs(step))
-    if (np.abs(residuals) > (0.6 + 2 / len(x)) * units + single).any():
+    single = np.minimum(_largest(x) * 2.0**-23, _SMALL_BESIDE_THE_STEP * abs(step))
+    if (np.abs(off, out=off) > (_HALF_A_UNIT + 2 / len(x)) * units + single).any():
         return None
     if units.max() > _SMALL_BESIDE_THE_STEP * abs(step):
         # A missing row or a real hitch also stays within a coarse unit; rounding shows all along the grid.
