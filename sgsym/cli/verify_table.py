@@ -1,25 +1,29 @@
 """Finds the Savitzky-Golay coefficients in data files or source code, works out which filter each row is
 meant to be, and checks it against exact rationals. The files are only read, never executed.
 
-Exit status: 0 all are right, 1 some are wrong, 2 no table was found."""
+Exit status: 0 all are right, 1 some are wrong (or, with --strict, not checked), 2 no table was found."""
 
 import argparse
-from collections.abc import Iterator
-from fractions import Fraction
+import os
+import sys
+from collections.abc import Sequence
 from typing import Any
 
+from sgsym import __version__
 from sgsym.cli import options
 from sgsym.cli.output import note, print_json
-from sgsym.core.rounding import significant_text
-from sgsym.verify.stored.scan import ORDERS, verify_table
+from sgsym.core.errors import ParameterError
+from sgsym.verify.stored.reports import FileReport
+from sgsym.verify.stored.scan import ORDERS, scan, search_for
+from sgsym.verify.stored.wording import sarif, summary, text_lines
 
 EXAMPLES = """
 sgsym verify table SavLayFilter.h
 sgsym verify table src/ --format json
+sgsym verify table src/ --diff
 sgsym verify table coefficients.csv --window 9 --degree 2 --deriv 1
 """
 _KEYS = ("window", "degree", "deriv", "offset", "weights", "delta", "order", "ulps", "without_factorial")
-_MOST_ERRORS_SHOWN = 8
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -41,66 +45,61 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--without-factorial", action="store_true", help="accept polynomial coefficients, which leave out d!"
     )
-    options.add_format(parser)
-
-
-def _expected(error: dict[str, Any]) -> str:
-    value = Fraction(error["expected"])
-    if value.denominator == 1 or isinstance(error["found"], str):
-        return str(value)
-    return significant_text(value, max(len(str(error["found"]).lstrip("-0.")) + 2, 6))
-
-
-def _lines(entry: dict[str, Any]) -> Iterator[str]:
-    name = ", ".join(
-        f"{key} {entry[key]}"
-        for key in ("window", "degree", "deriv", "offset")
-        if entry[key] or key != "offset"
+    parser.add_argument(
+        "--strict", action="store_true", help="fail also if a norm was not found, or a likely row was not judged"
     )
-    ulps = (
-        ""
-        if entry["ulps"] is None
-        else f", within {entry['ulps']:g} ulps"
-        if entry["ok"]
-        else f", off by up to {entry['ulps']:g} ulps"
-    )
-    yield f"{entry['file']}:{entry['line']}: {'ok' if entry['ok'] else 'WRONG'}: {name} ({entry['layout']}){ulps}"
-    if entry["ok"]:
-        return
-    for cause in entry["causes"]:
-        yield f"    cause: {cause['cause']}" + (f": {cause['detail']}" if cause["detail"] else "")
-    for error in entry["errors"][:_MOST_ERRORS_SHOWN]:
-        place = "norm" if error["i"] == "norm" else f"i = {error['i']}"
-        found = "nothing" if error["found"] is None else error["found"]
-        yield f"    line {error['line']}, {place}: found {found}, expected {_expected(error)}"
-    if len(entry["errors"]) > _MOST_ERRORS_SHOWN:
-        yield f"    and {len(entry['errors']) - _MOST_ERRORS_SHOWN} more (--format json lists them all)"
-    corrected = entry["corrected"]
-    yield f"    corrected: {', '.join(corrected['as_stored'])}" + (
-        f"  (norm {corrected['norm']})" if corrected["norm"] else ""
+    parser.add_argument("--allow-empty", action="store_true", help="exit 0 if no table is found")
+    parser.add_argument("--diff", action="store_true", help="print a patch that corrects the wrong numbers")
+    options.add_format(parser, ("text", "json", "sarif"))
+
+
+def _print_patch(report: dict[str, Any], files: Sequence[FileReport]) -> None:
+    sys.stdout.flush()
+    sys.stdout.buffer.write(b"".join(file.patch for file in files))
+    for file in files:
+        for line in file.unpatched:
+            note(f"{file.file}:{line}: this row cannot be corrected in place; run without --diff to see it")
+    note(summary(report))
+
+
+def _notes(report: dict[str, Any]) -> None:
+    if skipped := len(report["skipped"]):
+        note(f"skipped {skipped} binary, oversized or unreadable file(s); --format json lists them")
+    if report["ignored"]:
+        note(f"passed over {report['ignored']} file(s) or folder(s) that a .gitignore names")
+    if report["left_out"]:
+        note(f"left out {report['left_out']} filter(s) other than the flags describe")
+
+
+def _advice(arguments: argparse.Namespace, report: dict[str, Any]) -> str:
+    if report["left_out"]:
+        return "run it without the flags to see those that were left out"
+    return (
+        "if the code computes its coefficients, run it with `sgsym verify c`, `verify python` or `verify command`"
+        + ("; to have a file's only row judged, give --window and --degree" if arguments.window is None else "")
     )
 
 
 def run(arguments: argparse.Namespace) -> int:
-    report = verify_table(arguments.paths, **{key: getattr(arguments, key) for key in _KEYS})
-    filters = report["filters"]
-    if arguments.format == "json":
-        print_json(report)
-    elif filters:
-        for entry in filters:
-            print(*_lines(entry), sep="\n")
-        wrong = sum(not entry["ok"] for entry in filters)
-        print(f"{len(filters)} filter(s) in {report['files']} file(s): {wrong} wrong")
-    if report["skipped"]:
-        note(
-            f"skipped {len(report['skipped'])} binary, oversized or unreadable file(s); --format json lists them"
-        )
-    if report["left_out"]:
-        note(f"left out {report['left_out']} filter(s) other than the flags describe")
-    if not filters:
-        note(
-            f"no Savitzky-Golay table found in {report['files']} file(s), so nothing was verified; if there is "
-            "one, say what it is with --window, --degree and --deriv"
-        )
-        return 2
-    return 0 if report["ok"] else 1
+    if arguments.diff and arguments.format != "text":
+        raise ParameterError("diff", f"--diff prints a patch, so it cannot go with --format {arguments.format}")
+    search = search_for(*(getattr(arguments, key) for key in _KEYS))
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    report, files = scan(arguments.paths, search, strict=arguments.strict, with_patch=arguments.diff, cores=cores)
+    found = report["filters"] or report["silenced"]
+    if arguments.format != "text":
+        print_json(report if arguments.format == "json" else sarif(report, __version__, arguments.strict))
+    elif arguments.diff:
+        _print_patch(report, files)
+    elif found or report["unjudged"]:
+        print("\n".join(text_lines(report)))
+    _notes(report)
+    if found or (arguments.strict and report["unjudged"]):
+        return 0 if report["ok"] else 1
+    if arguments.allow_empty:
+        return 0
+    note(
+        f"no Savitzky-Golay table found in {report['files']} file(s), so nothing was verified; "
+        + _advice(arguments, report)
+    )
+    return 2

@@ -1,58 +1,74 @@
 """A number as it stands in someone's table: its value, how precisely it was written, and where."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 from typing import Literal
 
-from sgsym.core.numerals import read_rational
+from sgsym.core.numerals import last_place, read_rational, significant_digits
 
 _LONGEST = 1000
+_LARGEST = 1e300
+_WHOLE_IN_A_FLOAT = 2**53
 
 Kind = Literal["integer", "fraction", "decimal"]
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class Cell:
-    """`text` is plain: `-3`, `0.25`, `1e-3` or `12/35`. An empty one is a blank cell."""
+    """`text` is plain: `-3`, `0.25`, `1e-3` or `12/35`. An empty one is a blank cell.
+
+    Its digits stand from `start` to `end` in the file. The 1 that `a + b` implies ends where it starts, and a
+    number that was worked out has no `end`. `parts` are the two numbers of a fraction.
+    """
 
     text: str
     approximate: float
-    line: int
+    kind: Kind
+    start: int
+    end: int | None = None
     single_precision: bool = False
     lacks_comma: bool = False
-
-    @cached_property
-    def value(self) -> Fraction:
-        return read_rational(self.text) or Fraction(0)
+    parts: tuple["Cell", "Cell"] | None = None
 
     @property
-    def kind(self) -> Kind:
-        if "/" in self.text:
-            return "fraction"
-        return "integer" if self.approximate.is_integer() else "decimal"
+    def exact(self) -> int | Fraction:
+        """The value, as an int where it can be: those are many times faster."""
+        if self.kind == "integer" and abs(self.approximate) < _WHOLE_IN_A_FLOAT and len(self.text) < 17:
+            return int(self.approximate)
+        value = read_rational(self.text) or Fraction(0)
+        return value.numerator if value.denominator == 1 else value
 
-    @cached_property
-    def last_place(self) -> int:
-        """The power of ten of the last digit written."""
-        mantissa, _, exponent = self.text.lower().partition("e")
-        return 0 if "/" in self.text else int(exponent or 0) - len(mantissa.partition(".")[2])
+    @property
+    def value(self) -> Fraction:
+        return Fraction(self.exact)
+
+    @property
+    def unit(self) -> Fraction:
+        """The worth of the last digit written."""
+        return Fraction(1) if self.kind == "fraction" else last_place(self.text)
 
     @property
     def digits(self) -> str:
-        """The significant digits."""
-        return self.text.lower().partition("e")[0].replace(".", "").lstrip("+-0")
+        return significant_digits(self.text)
+
+    def copy(self) -> "Cell":
+        return self._signed(self.text, self.approximate)
 
     def negated(self) -> "Cell":
         if not self.approximate:
             return self
-        text = self.text[1:] if self.text.startswith("-") else "-" + self.text.lstrip("+")
-        return replace(self, text=text, approximate=-self.approximate)
+        return self._signed(self.text[1:] if self.text[0] == "-" else "-" + self.text, -self.approximate)
+
+    def _signed(self, text: str, approximate: float) -> "Cell":
+        return Cell(
+            text, approximate, self.kind, self.start, self.end, self.single_precision, False, self.parts
+        )
 
 
-def make_cell(text: str, line: int, *, single_precision: bool = False) -> Cell | None:
+def make_cell(text: str, start: int, end: int | None = None) -> Cell | None:
     """None for a number that no table of coefficients could hold, such as 1/0 or 1e999."""
+    text = text.removeprefix("+")
     top, _, bottom = text.partition("/")
     if len(text) > _LONGEST or any(
         len(part.lower().partition("e")[2].lstrip("+-")) > 3 for part in (top, bottom)
@@ -62,11 +78,23 @@ def make_cell(text: str, line: int, *, single_precision: bool = False) -> Cell |
         approximate = float(top) / float(bottom or 1)
     except (ValueError, ZeroDivisionError):
         return None
-    return Cell(text, approximate, line, single_precision) if abs(approximate) < 1e300 else None
+    if not abs(approximate) < _LARGEST:
+        return None
+    kind: Kind = "fraction" if bottom else "integer" if approximate.is_integer() else "decimal"
+    return Cell(text, approximate, kind, start, end)
 
 
-def blank(line: int) -> Cell:
-    return Cell("", 0.0, line)
+def worked_out(value: int | Fraction, start: int) -> Cell | None:
+    """A number that the file implies, and does not write."""
+    return make_cell(str(value), start) if max(map(abs, value.as_integer_ratio())) < _LARGEST else None
+
+
+def blank(start: int) -> Cell:
+    return Cell("", 0.0, "integer", start)
+
+
+def zero(start: int) -> Cell:
+    return Cell("0", 0.0, "integer", start)
 
 
 def kind_of(cells: Sequence[Cell]) -> Kind:

@@ -5,13 +5,21 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from math import factorial
+from math import factorial, gcd, log2
 from statistics import median_low
 from typing import TypeVar
 
-from sgsym.core.rounding import FLOAT32, FLOAT64, BinaryFormat, float_literal, nearest_float, ulp
+from sgsym.core.rounding import (
+    FLOAT32,
+    FLOAT64,
+    BinaryFormat,
+    float_literal,
+    nearest_float,
+    nearest_integer,
+    ulp,
+)
 from sgsym.exact.kernel import Kernel
-from sgsym.verify.cells import Cell, Kind, kind_of
+from sgsym.verify.cells import Cell, Kind, kind_of, zero
 
 Item = TypeVar("Item")
 
@@ -19,6 +27,7 @@ Item = TypeVar("Item")
 DEFAULT_ULPS = {FLOAT64: 100, FLOAT32: 4}
 _FULL_DIGITS = {FLOAT64: 15, FLOAT32: 7}
 _SMALLEST_FIXED_POINT = 64  # below it, entries that merely round to the right shape are chance
+_NOISE = 2.0**-21  # of the largest entry: the ulps that a solver in single precision is allowed
 
 
 @dataclass(frozen=True)
@@ -35,6 +44,10 @@ class Stored:
         return kind_of(self.entries)
 
     @cached_property
+    def values(self) -> list[int | Fraction]:
+        return [cell.exact for cell in self.entries]
+
+    @cached_property
     def binary(self) -> BinaryFormat | None:
         """The format whose full precision the decimals carry, if any."""
         if self.kind != "decimal":
@@ -43,27 +56,39 @@ class Stored:
         digits = max(len(cell.digits) for cell in self.entries if cell.kind != "fraction")
         return binary if digits >= _FULL_DIGITS[binary] else None
 
+    @property
+    def bare(self) -> bool:
+        """Integers without a norm claim no scale."""
+        return self.norm is None and self.kind == "integer"
+
     def nominal_scale(self, deriv: int) -> Fraction | None:
-        """What the entries claim to be the exact coefficients times. Bare integers claim nothing."""
-        if self.norm is None and self.kind == "integer":
+        """What the entries claim to be the exact coefficients times."""
+        if self.bare:
             return None
-        return (self.norm.value if self.norm else 1) / self.delta**deriv
+        norm = self.norm.value if self.norm else Fraction(1)
+        return norm if self.delta == 1 else norm / self.delta**deriv
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """The entries are meant to be `scale` times the kernel, and those at the indices `wrong` are not."""
+    """The entries are meant to be `scale` times the kernel, and those at the indices `wrong` are not.
+
+    In `fixed_point`, the scale is a power of two and the entries are meant to be rounded.
+    """
 
     stored: Stored
     kernel: Kernel
     scale: Fraction
     wrong: tuple[int, ...]
     approximation: bool = False
+    fixed_point: bool = False
 
     def expected(self, index: int) -> Fraction:
-        return self.scale * self.kernel.coefficients[index]
+        top, bottom = self.scale.as_integer_ratio()
+        exact = Fraction(top * self.kernel.numerators[index], bottom * self.kernel.denominator)
+        return Fraction(nearest_integer(exact)) if self.fixed_point else exact
 
-    @property
+    @cached_property
     def norm_factor(self) -> Fraction:
         """The gain of the filter as stored, over the right one."""
         nominal = self.stored.nominal_scale(self.kernel.deriv)
@@ -92,55 +117,59 @@ def _as_read(cell: Cell, binary: BinaryFormat) -> Fraction:
     return Fraction(nearest) if abs(nearest) < float("inf") else cell.value
 
 
+def _without_noise(stored: Stored, k: Kernel) -> Stored:
+    """A solver leaves something like 2e-16 where the coefficient is zero. Its digits mean nothing."""
+    limit = _NOISE * max(abs(cell.approximate) for cell in stored.entries)
+    entries = tuple(
+        zero(cell.start) if not numerator and 0 < abs(cell.approximate) < limit else cell
+        for cell, numerator in zip(stored.entries, k.numerators, strict=True)
+    )
+    quiet = replace(stored, entries=entries)
+    # Among full-precision floats the noise is measured, in ulps.
+    return stored if quiet.binary else quiet
+
+
 def _tolerances(stored: Stored) -> list[Fraction]:
     """Half a unit of each last place. A bare 0 or 1 among decimals is as precise as the rest."""
-    places = [cell.last_place for cell in stored.entries if cell.kind == "decimal"]
-    usual = median_low(places)
+    units = [cell.unit for cell in stored.entries if cell.kind == "decimal"]
+    usual = median_low(units)
     tolerances = [
         Fraction(0)
         if cell.kind == "fraction"
-        else Fraction(10) ** (cell.last_place if cell.kind == "decimal" else min(usual, cell.last_place)) / 2
+        else (cell.unit if cell.kind == "decimal" else min(usual, cell.unit)) / 2
         for cell in stored.entries
     ]
     if stored.binary is None:
         return tolerances
     # Among full-precision floats, a short one such as 0.1 is short because it is round.
     ulps = DEFAULT_ULPS[stored.binary] if stored.ulps is None else stored.ulps
-    allowed = ulps * ulp(max(abs(cell.value) for cell in stored.entries), stored.binary)
-    cut = Fraction(10) ** min(places) * 1000
+    allowed = ulps * ulp(Fraction(max(map(abs, stored.values))), stored.binary)
+    cut = min(units) * 1000
     return [max(allowed, tolerance if tolerance <= cut else Fraction(0)) for tolerance in tolerances]
 
 
 def _is_nearest_float(cell: Cell, expected: Fraction, binary: BinaryFormat | None) -> bool:
-    if binary:
+    near = abs(expected) < 10**38 and abs(cell.approximate - float(expected)) <= _NOISE * abs(cell.approximate)
+    if near and binary:
         return nearest_float(cell.value, binary) == nearest_float(expected, binary)
-    return len(cell.digits) >= _FULL_DIGITS[FLOAT32] and cell.value in (
-        Fraction(float_literal(expected, FLOAT32) if abs(expected) < 10**38 else 0),
-        Fraction(f"{nearest_float(expected, FLOAT32):.8e}" if abs(expected) < 10**38 else 0),
+    return (
+        near
+        and len(cell.digits) >= _FULL_DIGITS[FLOAT32]
+        and cell.value
+        in (Fraction(float_literal(expected, FLOAT32)), Fraction(f"{nearest_float(expected, FLOAT32):.8e}"))
     )
-
-
-def _ratios(stored: Stored, k: Kernel) -> list[tuple[Fraction, int]]:
-    """Each nonzero entry over its coefficient, with that coefficient's size."""
-    return [
-        (cell.value / coefficient, abs(numerator))
-        for cell, coefficient, numerator in zip(stored.entries, k.coefficients, k.numerators, strict=True)
-        if numerator and cell.approximate
-    ]
 
 
 def _compare_decimals(stored: Stored, k: Kernel) -> Comparison:
     tolerances = _tolerances(stored)
+    rows = list(zip(stored.entries, stored.values, k.coefficients, tolerances, strict=True))
 
     def at(scale: Fraction) -> Comparison:
         wrong = tuple(
             index
-            for index, (cell, c) in enumerate(zip(stored.entries, k.coefficients, strict=True))
+            for index, (cell, value, c, tolerance) in enumerate(rows)
             if not cell.text
-            or (
-                abs(cell.value - scale * c) > tolerances[index]
-                and not _is_nearest_float(cell, scale * c, stored.binary)
-            )
+            or (abs(value - scale * c) > tolerance and not _is_nearest_float(cell, scale * c, stored.binary))
         )
         return Comparison(stored, k, scale, wrong)
 
@@ -156,7 +185,7 @@ def _compare_decimals(stored: Stored, k: Kernel) -> Comparison:
             return rescaled
     close = best.wrong and all(
         stored.entries[index].text
-        and abs(stored.entries[index].value - best.expected(index))
+        and abs(stored.values[index] - best.expected(index))
         < (abs(best.scale) / 10**6 if stored.binary else 2 * tolerances[index])
         for index in best.wrong
     )
@@ -166,8 +195,8 @@ def _compare_decimals(stored: Stored, k: Kernel) -> Comparison:
 def _common_scale(stored: Stored, k: Kernel, tolerances: Sequence[Fraction]) -> Fraction | None:
     """The simplest scale that puts every entry within its tolerance."""
     spans = [
-        sorted(((cell.value - tolerance) / c, (cell.value + tolerance) / c))
-        for cell, c, tolerance in zip(stored.entries, k.coefficients, tolerances, strict=True)
+        sorted(((value - tolerance) / c, (value + tolerance) / c))
+        for value, c, tolerance in zip(stored.values, k.coefficients, tolerances, strict=True)
         if c
     ]
     low, high = max(span[0] for span in spans), min(span[1] for span in spans)
@@ -178,79 +207,88 @@ def _common_scale(stored: Stored, k: Kernel, tolerances: Sequence[Fraction]) -> 
     return next((scale for scale in simple if low <= scale <= high), middle)
 
 
-def _rounding_scale(stored: Stored, k: Kernel) -> Fraction | None:
-    """The scale at which the integers are the kernel rounded, as in a Q15 table."""
-    nominal = stored.nominal_scale(k.deriv)
+def _misses(stored: Stored, k: Kernel, scale: Fraction) -> tuple[list[int | Fraction], int]:
+    """How far each entry is from the kernel at that scale, over a common denominator."""
+    top, bottom = scale.numerator, scale.denominator * k.denominator
+    return [abs(v * bottom - top * n) for v, n in zip(stored.values, k.numerators, strict=True)], bottom
+
+
+def _exactly_at(stored: Stored, k: Kernel, scale: Fraction) -> Comparison:
+    pairs = enumerate(zip(_misses(stored, k, scale)[0], stored.entries, strict=True))
+    return Comparison(stored, k, scale, tuple([index for index, (off, cell) in pairs if off or not cell.text]))
+
+
+def _voted_scale(stored: Stored, k: Kernel, nominal: Fraction | None) -> Fraction:
+    """The scale at which most entries are exact."""
+    counts: Counter[tuple[int, int]] = Counter()
+    witnesses: dict[tuple[int, int], set[int]] = {}
+    for (value, numerator), count in Counter(zip(stored.values, k.numerators, strict=True)).items():
+        if value and numerator:
+            top, bottom = value.numerator * k.denominator, value.denominator * numerator
+            common = gcd(top, bottom) if bottom > 0 else -gcd(top, bottom)
+            ratio = top // common, bottom // common
+            counts[ratio] += count
+            witnesses.setdefault(ratio, set()).add(abs(numerator))
+    claimed = nominal.as_integer_ratio() if nominal is not None else None
+    natural = {claimed, (k.denominator, 1), (-k.denominator, 1)}
+    lone = len(set(map(abs, k.numerators)) - {0}) == 1
+    # A symmetric pair is one witness, and one witness agrees with any scale.
+    backed = [ratio for ratio, sizes in witnesses.items() if len(sizes) > 1 or ratio in natural or lone]
+    if not backed:
+        return nominal or Fraction(k.denominator)
+    return Fraction(*max(backed, key=lambda r: (counts[r] + (r == claimed), r == claimed, r[0] > 0, r in natural)))
+
+
+def _rounding_scales(stored: Stored, k: Kernel, nominal: Fraction | None) -> list[Fraction]:
+    """The scales at which the integers may be the kernel rounded, as in a Q15 table."""
+    largest = max(map(abs, k.numerators))
+    estimate = median_low(
+        value * k.denominator // numerator
+        for value, numerator in zip(stored.values, k.numerators, strict=True)
+        if 4 * abs(numerator) >= largest
+    )
+    sign, size = -1 if estimate < 0 else 1, abs(estimate)
+    power = [2 ** round(log2(size))] if 4 * size >= 3 * _SMALLEST_FIXED_POINT else []
     if nominal is not None:
-        candidates = [nominal, -nominal]
+        scales = [nominal, -nominal, *(Fraction(sign * scale) for scale in power)]
     else:
-        estimate = max(_ratios(stored, k), key=lambda ratio: ratio[1], default=(Fraction(0), 0))[0]
-        size = round(abs(estimate))
-        if size < _SMALLEST_FIXED_POINT:
-            return None
-        bits, digits = (size * 3 // 4).bit_length(), len(str(size * 3 // 4))
-        candidates = [Fraction(s if estimate > 0 else -s) for s in (2**bits, 2**bits - 1, 10**digits, size)]
-    for scale in candidates:
-        if (scale / k.denominator).denominator == 1:
-            continue
-        misses = [abs(cell.value - scale * c) for cell, c in zip(stored.entries, k.coefficients, strict=True)]
-        # One entry may have been nudged to make the sum come out.
-        if sorted(misses)[-2:][0] < 1 and max(misses) <= k.window / 2:
-            return scale
-    return None
+        peak = k.numerators.index(largest if largest in k.numerators else -largest)
+        own = round(abs(Fraction(stored.values[peak] * k.denominator, largest)))
+        others = [power[0] - 1, 10 ** len(str(size * 3 // 4)), own] if power else []
+        scales = [Fraction(sign * scale) for scale in power + others]
+    return [scale for scale in scales if scale.denominator > 1 or scale.numerator % k.denominator]
+
+
+def _compare_rounded(stored: Stored, k: Kernel, scale: Fraction) -> Comparison | None:
+    """The integers as the kernel rounded at that scale, if they are."""
+    misses, unit = _misses(stored, k, scale)
+    # One entry may have been nudged to make the sum come out.
+    close = sorted(misses)[-2:][0] < unit and 2 * max(misses) <= k.window * unit
+    if scale.denominator > 1 or scale.numerator.bit_count() > 1:
+        return replace(_exactly_at(stored, k, scale), approximation=True) if close else None
+    wrong = tuple(index for index, miss in enumerate(misses) if 2 * miss > unit)
+    if not close and 2 * len(wrong) > k.window:
+        return None
+    return Comparison(stored, k, scale, wrong, approximation=close and bool(wrong), fixed_point=True)
 
 
 def _compare_exact(stored: Stored, k: Kernel) -> Comparison:
-    def at(scale: Fraction) -> Comparison:
-        pairs = enumerate(zip(stored.entries, k.coefficients, strict=True))
-        wrong = tuple(index for index, (cell, c) in pairs if not cell.text or cell.value != scale * c)
-        return Comparison(stored, k, scale, wrong)
-
     nominal = stored.nominal_scale(k.deriv)
-    ratios = _ratios(stored, k)
-    # A symmetric pair is one witness, and one witness agrees with any scale.
-    votes = Counter(scale for scale, _ in set(ratios))
-    counts = Counter(scale for scale, _ in ratios)
-    natural = {nominal, k.denominator, -k.denominator}
-    lone = len(set(map(abs, k.numerators)) - {0}) == 1
-    backed = [scale for scale, count in votes.items() if count > 1 or scale in natural or lone]
-    fallback = nominal or Fraction(k.denominator)
-    best = at(
-        max(
-            backed,
-            key=lambda s: (counts[s] + (s == nominal), s == nominal, s > 0, s in natural),
-            default=fallback,
-        )
-    )
-    if best.wrong and stored.kind == "integer" and all(cell.text for cell in stored.entries):
-        whole = (best.scale / k.denominator).denominator == 1
-        if (not whole or nominal not in (None, best.scale) or 2 * len(best.wrong) > k.window) and (
-            scale := _rounding_scale(stored, k)
-        ):
-            return replace(at(scale), approximation=True)
-    return best
-
-
-def over_written_norm(stored: Stored) -> Stored:
-    """Fractions that all have the same denominator, as integers over that norm."""
-    parts = [cell.text.partition("/") for cell in stored.entries]
-    bottoms = {
-        float(bottom or 1) for (_, _, bottom), cell in zip(parts, stored.entries, strict=True) if cell.value
-    }
-    if stored.kind != "fraction" or stored.norm or len(bottoms) != 1:
-        return stored
-    entries = tuple(
-        replace(cell, text=top, approximate=float(top or 0))
-        for (top, _, _), cell in zip(parts, stored.entries, strict=True)
-    )
-    first = next(cell for cell in stored.entries if cell.value)
-    norm = Cell(first.text.partition("/")[2], bottoms.pop(), first.line)
-    return replace(stored, entries=entries, norm=norm) if kind_of(entries) == "integer" else stored
+    best = _exactly_at(stored, k, nominal or Fraction(k.denominator))
+    if best.wrong and (scale := _voted_scale(stored, k, nominal)) != best.scale:
+        best = _exactly_at(stored, k, scale)
+    # Where most entries are the exact integers, the rest are misprints, whatever the norm has become.
+    misprinted = not best.scale % k.denominator and 2 * len(best.wrong) <= k.window
+    if not best.wrong or misprinted or stored.kind != "integer" or not all(c.text for c in stored.entries):
+        return best
+    rounded = (_compare_rounded(stored, k, scale) for scale in _rounding_scales(stored, k, nominal))
+    return next(filter(None, rounded), best)
 
 
 def compare(stored: Stored, k: Kernel) -> Comparison:
-    """Integers and fractions are judged exactly, decimals to half a unit of their last place."""
-    stored = over_written_norm(stored)
+    """Integers and fractions are judged exactly, decimals and fixed point to half a unit of their last place."""
+    if stored.kind == "decimal" and 0 in k.numerators:
+        stored = _without_noise(stored, k)
     return _compare_decimals(stored, k) if stored.kind == "decimal" else _compare_exact(stored, k)
 
 

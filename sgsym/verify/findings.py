@@ -1,63 +1,88 @@
 """From a comparison to a verdict that a person can act on: what is wrong, why, and the right row."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from math import factorial
-from typing import Any
+from typing import Any, NamedTuple
 
-from sgsym.core.rounding import decimal_text, float_literal, json_number, significant_text
+from sgsym.core.rounding import decimal_text, float_literal, json_number, nearest_integer, significant_text
 from sgsym.exact.kernel import Kernel, json_parameters, varied
 from sgsym.verify.cells import Cell
 from sgsym.verify.compare import Comparison, Stored, compare, compare_unreversed
+from sgsym.verify.surfaces import Surface
 
 _HIGHEST_OTHER_DEGREE = 12
 
 
-@dataclass(frozen=True)
-class Mismatch:
-    """`place` is None for the norm. `found` is blank for a missing entry."""
+def _slack(cell: Cell) -> Fraction | int:
+    return cell.unit / 2 if cell.kind == "decimal" else 0
 
-    place: Fraction | None
+
+class Mismatch(NamedTuple):
+    """`sample` is None for the norm. `found` is blank for a missing entry."""
+
+    kernel: Kernel
+    sample: int | None
     found: Cell
     expected: Fraction
 
     @property
+    def place(self) -> Fraction | None:
+        return None if self.sample is None else Fraction(2 * self.sample + 1 - self.kernel.window, 2)
+
+    @property
     def cause(self) -> str:
-        if self.place is None:
+        found = self.found
+        if self.sample is None:
             return "wrong norm"
-        if not self.found.text or self.found.lacks_comma:
+        if not found.text or found.lacks_comma:
             return "dropped entry or missing comma"
-        if self.found.value * self.expected < 0:
-            slack = Fraction(10) ** self.found.last_place / 2 if self.found.kind == "decimal" else 0
-            if abs(self.found.value + self.expected) <= slack:
-                return "wrong sign"
+        opposite = found.approximate * (1 if self.expected.numerator > 0 else -1) < 0
+        if opposite and self.expected and abs(found.value + self.expected) <= _slack(found):
+            return "wrong sign"
         return "wrong entry"
+
+    def _json_place(self) -> object:
+        if self.sample is None:
+            return "norm"
+        if isinstance(self.kernel, Surface):
+            return self.kernel.place(self.sample)
+        doubled = 2 * self.sample + 1 - self.kernel.window
+        return doubled / 2 if doubled % 2 else doubled // 2
 
     def document(self) -> dict[str, Any]:
         found = self.found
-        written = found.approximate if found.kind == "decimal" else json_number(found.value)
         return {
-            "i": "norm" if self.place is None else _json_place(self.place),
-            "found": written if found.text and not found.lacks_comma else None,
+            "i": self._json_place(),
+            "found": _as_written(found) if found.text and not found.lacks_comma else None,
             "expected": json_number(self.expected),
         }
 
 
-def _json_place(place: Fraction) -> int | float:
-    return place.numerator if place.denominator == 1 else float(place)
+def _as_written(cell: Cell) -> int | float | str:
+    if cell.kind == "decimal":
+        return cell.approximate
+    value = cell.exact
+    if isinstance(value, int):
+        return value
+    bottom = cell.parts[1].exact if cell.parts else value.denominator
+    return f"{value * bottom}/{bottom}" if (value * bottom).denominator == bottom.denominator == 1 else str(value)
 
 
 @dataclass
 class Finding:
     """`errors` are the entries as they stand; `remaining`, those still wrong once the halves are turned back.
 
-    `causes` maps each cause's name to its details.
+    `causes` maps each cause's name to its details. `asked` is the filter that the row's labels ask for, where
+    the row is another.
     """
 
     comparison: Comparison
     errors: list[Mismatch]
     remaining: list[Mismatch]
     causes: dict[str, str] = field(default_factory=dict)
+    asked: Kernel | None = None
 
     @property
     def kernel(self) -> Kernel:
@@ -69,12 +94,15 @@ class Finding:
 
     def corrected(self) -> tuple[list[str], str | None]:
         """The right entries and norm, in the style and, where it can be kept, the scale of the stored ones."""
-        comparison, k = self.comparison, self.kernel
+        comparison, k = self.comparison, self.asked or self.kernel
         stored = comparison.stored
         spacing = stored.delta**k.deriv
+        if comparison.fixed_point:
+            scale = abs(comparison.scale)
+            return [str(nearest_integer(scale * c)) for c in k.coefficients], str(scale * spacing)
         if stored.kind == "integer":
-            multiple = abs(comparison.scale) / k.denominator
-            multiple = multiple if multiple.denominator == 1 and multiple else Fraction(1)
+            multiple, rest = divmod(abs(comparison.scale), k.denominator)
+            multiple = 1 if rest or not multiple else multiple
             return [str(multiple * n) for n in k.numerators], str(multiple * k.denominator * spacing)
         values = [c * (stored.nominal_scale(k.deriv) or 1) for c in k.coefficients]
         norm = stored.norm.text if stored.norm else None
@@ -82,14 +110,16 @@ class Finding:
             return list(map(str, values)), norm
         if stored.binary:
             return [float_literal(value, stored.binary) for value in values], norm
-        places = -min(cell.last_place for cell in stored.entries if cell.kind == "decimal")
+        places = len(str(min(cell.unit for cell in stored.entries if cell.kind == "decimal").denominator)) - 1
         return [decimal_text(value, places) for value in values], norm
 
     def document(self) -> dict[str, Any]:
         k = self.kernel
         entries, norm = self.corrected()
+        axes = {"window": [*k.shape], "deriv": [*k.derivs], "offset": [0, 0]} if isinstance(k, Surface) else {}
         return {
             **json_parameters(k),
+            **axes,
             "weights": k.weights and list(k.weights),
             "ok": self.ok,
             "errors": [error.document() for error in self.errors],
@@ -99,18 +129,18 @@ class Finding:
         }
 
 
-def _mismatches(comparison: Comparison, entries: tuple[Cell, ...], wrong: list[int]) -> list[Mismatch]:
+def _mismatches(comparison: Comparison, entries: Sequence[Cell], wrong: Sequence[int]) -> list[Mismatch]:
     k, stored = comparison.kernel, comparison.stored
-    places = k.places
-    errors = [Mismatch(places[index], entries[index], comparison.expected(index)) for index in wrong]
+    errors = [Mismatch(k, index, entries[index], comparison.expected(index)) for index in wrong]
     if stored.norm and comparison.norm_factor != 1:
-        errors.append(Mismatch(None, stored.norm, comparison.scale * stored.delta**k.deriv))
+        errors.append(Mismatch(k, None, stored.norm, comparison.scale * stored.delta**k.deriv))
     return errors
 
 
 def _turned_back(comparison: Comparison, expect_reversed: bool) -> Comparison | None:
     k = comparison.kernel
-    if k.offset or k.window < 5 or not (comparison.wrong or expect_reversed):
+    scrambled = len(comparison.wrong) > 2 and not comparison.approximation
+    if k.offset or k.window < 5 or isinstance(k, Surface) or not (scrambled or expect_reversed):
         return None
     other = compare_unreversed(comparison.stored, k)
     return other if len(other.wrong) + 2 < len(comparison.wrong) or expect_reversed else None
@@ -118,22 +148,21 @@ def _turned_back(comparison: Comparison, expect_reversed: bool) -> Comparison | 
 
 def _with_right_sign(comparison: Comparison) -> Comparison:
     """A row that is negated as a whole has its entries wrong, rather than its norm."""
-    k = comparison.kernel
-    flipped = {index for index, numerator in enumerate(k.numerators) if numerator}
-    wrong = tuple(sorted(flipped | set(comparison.wrong)))
-    scale = -comparison.scale
+    upright = replace(comparison, scale=-comparison.scale)
+    flipped = {index for index, numerator in enumerate(comparison.kernel.numerators) if numerator}
     entries = comparison.stored.entries
-    right = {
+    wrong = (
         index
-        for index in wrong
-        if entries[index].text and entries[index].value == scale * k.coefficients[index]
-    }
-    return Comparison(comparison.stored, k, scale, tuple(index for index in wrong if index not in right))
+        for index in sorted(flipped | set(comparison.wrong))
+        if not entries[index].text or entries[index].value != upright.expected(index)
+    )
+    return replace(upright, wrong=tuple(wrong), approximation=False)
 
 
-def other_degree(stored: Stored, k: Kernel) -> int | None:
+def _other_degree(stored: Stored, k: Kernel) -> int | None:
     """The degree whose filter the row is, without a fault."""
-    for degree in range(k.deriv, min(k.window, _HIGHEST_OTHER_DEGREE + 1)):
+    degrees = range(k.deriv, min(k.window, _HIGHEST_OTHER_DEGREE + 1))
+    for degree in () if isinstance(k, Surface) else degrees:
         other = varied(k, degree=degree)
         if other.numerators != k.numerators and compare(stored, other).clean:
             return degree
@@ -152,12 +181,19 @@ def _scale_cause(comparison: Comparison) -> tuple[str, str]:
     return "wrong norm", f"the filter's output is {size} times the right one{advice}"
 
 
-def judge(stored: Stored, k: Kernel, *, expect_reversed: bool = False, signed: bool = True) -> Finding:
+def _worst_error(comparison: Comparison) -> Fraction:
+    """Of a coefficient."""
+    k, (top, bottom) = comparison.kernel, comparison.scale.as_integer_ratio()
+    pairs = zip(comparison.stored.values, k.numerators, strict=True)
+    return Fraction(max(abs(v * bottom * k.denominator - top * n) for v, n in pairs), abs(top) * k.denominator)
+
+
+def judge(direct: Comparison, *, expect_reversed: bool = False, signed: bool = True) -> Finding:
     """`expect_reversed` says that the rest of the table has its halves reversed.
 
     `signed` is false where nothing fixes the sign, as for bare integers.
     """
-    direct = compare(stored, k)
+    k = direct.kernel
     turned = _turned_back(direct, expect_reversed)
     comparison = turned or direct
     causes: dict[str, str] = {}
@@ -171,24 +207,22 @@ def judge(stored: Stored, k: Kernel, *, expect_reversed: bool = False, signed: b
     if turned:
         causes["halves reversed"] = "each half runs from the centre to the edge in place of the other way"
         written = direct.stored.entries
-        slack = [Fraction(10) ** cell.last_place / 2 if cell.kind == "decimal" else 0 for cell in written]
         misplaced = [
             index
             for index, cell in enumerate(written)
-            if not cell.text or abs(cell.value - comparison.expected(index)) > slack[index]
+            if not cell.text or abs(cell.value - comparison.expected(index)) > _slack(cell)
         ]
         errors = _mismatches(comparison, written, misplaced)
 
     if comparison.norm_factor != 1:
         causes.update([_scale_cause(comparison)])
     if comparison.approximation:
-        worst = max(abs(entries[index].value - comparison.expected(index)) for index in comparison.wrong)
-        off = significant_text(worst / abs(comparison.scale), 2)
+        off = significant_text(_worst_error(comparison), 2)
         causes["rounded approximation"] = f"the coefficients are off by up to {off}"
-    elif 2 * len(wrong) > k.window and not turned and (degree := other_degree(stored, k)) is not None:
+    elif 2 * len(wrong) > k.window and not turned and (degree := _other_degree(direct.stored, k)) is not None:
         causes = {"another degree than stated": f"these are the coefficients of degree {degree}"}
     else:
         for error in remaining:
-            if error.place is not None:
+            if error.sample is not None:
                 causes.setdefault(error.cause, "")
     return Finding(comparison, errors, remaining, causes)

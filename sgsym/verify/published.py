@@ -3,11 +3,11 @@
 import re
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache
+from functools import cache, cached_property
 
 from sgsym.exact.kernel import kernel
 from sgsym.io.resources import shipped_folder
-from sgsym.verify.compare import Stored
+from sgsym.verify.compare import Stored, compare
 from sgsym.verify.findings import Finding, judge
 from sgsym.verify.stored.grids import read_grids
 
@@ -17,6 +17,7 @@ PAPERS = {
     "gorry1990": "Gorry (1990)",
 }
 _NUMERALS = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI")
+_WIDEST = 25
 _CORRECTIONS = "steinier1972_I.txt"
 
 
@@ -26,7 +27,11 @@ class PrintedTable:
     numeral: str
     citation: str
     replaces: str | None
-    findings: list[Finding]
+    text: str
+
+    @cached_property
+    def findings(self) -> list[Finding]:
+        return _judged(self.text)
 
 
 @dataclass(frozen=True)
@@ -46,10 +51,10 @@ def _judged(text: str) -> list[Finding]:
         stated = row.stated
         assert stated.window and stated.degree and stated.deriv is not None, "a printed table lacks a label"
         k = kernel(stated.window, stated.degree, stated.deriv, offset=stated.offset or 0)
-        columns.append((Stored(tuple(row.cells), row.norm), k))
-    findings = [judge(*column) for column in columns]
+        columns.append(compare(Stored(tuple(row.cells), *row.division.divisors[:1]), k))
+    findings = [judge(column) for column in columns]
     if 2 * sum("halves reversed" in finding.causes for finding in findings) > len(findings):
-        return [judge(*column, expect_reversed=True) for column in columns]
+        return [judge(column, expect_reversed=True) for column in columns]
     return findings
 
 
@@ -63,7 +68,7 @@ def printed_tables() -> list[PrintedTable]:
                 text = path.read_text(encoding="utf-8")
                 replaces = re.search(r"replaces 1964 Table (\w+)", text)
                 citation = text.partition("\n")[0].removeprefix("# ")
-                tables.append(PrintedTable(paper, numeral, citation, replaces and replaces[1], _judged(text)))
+                tables.append(PrintedTable(paper, numeral, citation, replaces and replaces[1], text))
     return tables
 
 
@@ -90,9 +95,12 @@ def corrected_value(correction: Correction, place: Fraction | None) -> int:
 def inherited_from(finding: Finding) -> str | None:
     """The printed table that has one of this finding's wrong numbers at the same place."""
     k = finding.kernel
+    if k.window > _WIDEST or k.offset or finding.comparison.approximation:
+        return None
     mine = {(error.place, error.found.value) for error in finding.errors if error.found.text}
-    for table in printed_tables() if mine and k.window <= 25 else ():
-        for printed in table.findings:
+    # Only the tables of 1964 have misprints.
+    for table in printed_tables() if mine else ():
+        for printed in table.findings if table.paper == "sg1964" and f"deriv {k.deriv}," in table.text else ():
             if (printed.kernel.deriv, printed.kernel.coefficients) != (k.deriv, k.coefficients):
                 continue
             if mine & {(error.place, error.found.value) for error in printed.errors if error.found.text}:

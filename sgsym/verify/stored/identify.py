@@ -1,8 +1,8 @@
-"""Works out which filter each row is meant to be: by its labels, by its numbers, then by its neighbours."""
+"""Works out which filter each candidate is meant to be: by its labels, its numbers, its neighbours and its norm."""
 
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from math import log2
 
@@ -10,15 +10,23 @@ from sgsym.core.errors import ParameterError
 from sgsym.exact.kernel import Kernel, kernel
 from sgsym.verify.cells import Cell
 from sgsym.verify.compare import Stored
-from sgsym.verify.stored.evidence import MOST_FOR_A_PLAIN_SHAPE, Match, try_match
-from sgsym.verify.stored.layouts import FORMS, Frame, Layout, frames, unframe, unpadded
-from sgsym.verify.stored.neighbours import consult_neighbours, in_one_form
-from sgsym.verify.stored.rows import MAX_FOUND_WINDOW, Row, Stated
-from sgsym.verify.stored.shapes import HIGHEST_DERIV, is_idle_ramp, is_plain, propose
+from sgsym.verify.stored.candidates import MAX_FOUND_WINDOW, Candidate, Contents, Source, Stated
+from sgsym.verify.stored.catalogue import HIGHEST_DERIV, Run, propose
+from sgsym.verify.stored.divisions import likeliest_norm
+from sgsym.verify.stored.layouts import FORMS, Frame, Layout, frames, unframe
+from sgsym.verify.stored.neighbours import among, in_one_form, like
+from sgsym.verify.stored.norms import with_separate_norms
+from sgsym.verify.stored.score import SURE, Match, Terms, best_of, read_as
+from sgsym.verify.stored.words import SUGGESTS_A_FILTER
+from sgsym.verify.surfaces import surfaces
 
-# The bits of evidence that a (clean, faulty) row needs, by where the filter is named.
-_NAMED_BESIDE, _NAMED_IN_FILE, _NAMED_NOWHERE = (3.0, 6.0), (6.0, 8.0), (11.0, 12.0)
-_LABELLED = 1000.0
+# Bits for the filter's name beside a row, for its name or other filters in the file, and for a word like "taps".
+_NAMED_BESIDE, _NAMED_IN_FILE, _SUGGESTED = 8.0, 5.0, 3.0
+_AS_ASKED, LABELLED = 4.0, 1000.0
+_FREE_TRIES = 8
+_MARGIN = 5.0  # what a row may yet gain, after the screen, from its mirror image and its norm
+_DECISIVE = 2 * SURE
+_REACH = 4  # rows, to the nearest neighbour that is a filter
 _MOST_ROWS_FOR_PINS = 400
 _HIGHEST_STATED_DEGREE = 40
 
@@ -30,176 +38,192 @@ class Search:
     pinned: Stated
     template: Stored
     convolution: bool | None
-    file_names_the_filter: bool
+    without_factorial: bool
 
 
-def _kernel_or_none(window: int, degree: int, deriv: int, stated: Stated) -> Kernel | None:
+def kernel_or_none(window: int, degree: int, deriv: int, stated: Stated) -> Kernel | None:
     try:
         return kernel(window, degree, deriv, offset=stated.offset or Fraction(0), weights=stated.weights)
     except ParameterError:
         return None
 
 
-def _as_stated(row: Row, stated: Stated, search: Search, within: Iterable[Frame]) -> Iterator[Match]:
+def as_stated(
+    row: Candidate, stated: Stated, search: Search, within: Iterable[Frame], support: Terms
+) -> list[Match | None]:
     """The row read as each filter that fits what is stated."""
-    if stated.degree is None:
-        return
+    if stated.degree is None or row.shape:
+        return []
     derivs = range(min(stated.degree, HIGHEST_DERIV) + 1) if stated.deriv is None else [stated.deriv]
     orders = [search.convolution] if search.convolution is not None else [False, True]
+    found = []
     for frame in within:
-        body = unframe(row, frame)[1]
-        count = len(unpadded(body))
-        for form in FORMS[: 1 if stated.offset else 3]:
+        _, body, core = unframe(row, frame)
+        count = len(core)
+        for form in FORMS[: 1 if stated.offset or row.written_as == "sum" else 3]:
             lengths = {len(body), count} if form == "full" else {2 * count - 1, 2 * count, 2 * count + 1}
-            windows = [stated.window] if stated.window else sorted(lengths)
-            for window in windows:
-                if not count - 1 <= window <= 2 * len(body) + 3:
-                    continue
-                for k in filter(None, (_kernel_or_none(window, stated.degree, d, stated) for d in derivs)):
-                    for mirrored in orders if form == "full" else (False, True):
-                        match = try_match(
-                            row, Layout(frame, form, mirrored), k, search.template, may_turn=False
-                        )
-                        if match:
-                            yield match
+            for window in [stated.window] if stated.window else sorted(lengths):
+                fits = count - 1 <= window <= 2 * len(body) + 3
+                kernels = (kernel_or_none(window, stated.degree, d, stated) for d in derivs if fits)
+                found += [
+                    read_as(row, Layout(frame, form, mirrored), k, search.template, support, may_mirror=False)
+                    for k in filter(None, kernels)
+                    for mirrored in (orders if form == "full" else (False, True))
+                ]
+    return found
 
 
-def _labelled(row: Row, search: Search) -> Match | None:
+def _labelled(row: Candidate, search: Search) -> Match | None:
     """A row whose own labels say what it is meant to be is that, however wrong its numbers are."""
-    stated = row.stated
+    stated, support = row.stated, {"labels": LABELLED}
     if stated.window is None or stated.degree is None:
         return None
     if stated.degree > _HIGHEST_STATED_DEGREE and stated.window > MAX_FOUND_WINDOW:
         return None
     if len(row.cells) == stated.window and stated.deriv is not None:
-        k = _kernel_or_none(stated.window, stated.degree, stated.deriv, stated)
-        layout = Layout(Frame(), "full", bool(search.convolution))
-        best = k and try_match(row, layout, k, search.template, may_turn=False)
-    else:
-        best = _best(_as_stated(row, stated, search, [Frame()]))
-    return replace(best, bits=_LABELLED) if best else None
+        k = kernel_or_none(stated.window, stated.degree, stated.deriv, stated)
+        layout = Layout(mirrored=bool(search.convolution))
+        return read_as(row, layout, k, search.template, support, may_mirror=False) if k else None
+    return best_of(as_stated(row, stated, search, [Frame()], support))
 
 
-def _best(matches: Iterable[Match]) -> Match | None:
-    return max(matches, key=lambda match: match.bits, default=None)
+class _Identifier:
+    """`best` holds each row's best reading so far, however weak."""
 
+    def __init__(self, contents: Contents, source: Source, search: Search, named: bool) -> None:
+        self.contents, self.source, self.search, self.named = contents, source, search, named
+        longest = max(MAX_FOUND_WINDOW, search.pinned.window or 0) + 8
+        self.rows = [row for row in contents.rows if len(row.cells) <= longest and row.unread is None]
+        self.sizes = Counter(row.block for row in self.rows)
+        self.best: dict[Candidate, Match] = {}
+        self.settled: set[Candidate] = set()
 
-class _Bar:
-    """The evidence that a row needs. The more rows were tried, the more a chance likeness is to be expected."""
+    def surroundings(self, row: Candidate) -> Terms:
+        """The more rows are tried, the more a chance likeness is to be expected."""
+        beside = row.context.names_the_filter or self.search.pinned != Stated()
+        lead = f"{row.name} {row.context.text[-80:]}"
+        hinted = bool(SUGGESTS_A_FILTER.search(lead))
+        words = _NAMED_BESIDE if beside else _NAMED_IN_FILE * self.named + _SUGGESTED * hinted
+        tried = len(self.rows) / (_FREE_TRIES if beside or self.named else 1)
+        return {"words": words, "crowd": -max(log2(tried), 0) / 2 - 2 * row.view * (not row.shape)}
 
-    def __init__(self, rows: Sequence[Row], search: Search) -> None:
-        self.search = search
-        self.block_sizes = Counter(row.block for row in rows)
-        self.crowd = 0.5 * log2(len(rows) or 1)
+    def offer(self, row: Candidate, matches: Sequence[Match | None]) -> None:
+        if best := best_of([self.best.get(row), *matches]):
+            self.best[row] = best
 
-    def needed(self, row: Row) -> tuple[float, float]:
-        pinned = self.search.pinned != Stated()
-        crowd = max(log2(self.block_sizes[row.block]) - 3, 0)
-        if row.context.names_the_filter or pinned:
-            clean, faulty = _NAMED_BESIDE
-            crowd = max(crowd, self.crowd - 3) * 1.5
-        else:
-            clean, faulty = _NAMED_IN_FILE if self.search.file_names_the_filter else _NAMED_NOWHERE
-            faulty = _NAMED_IN_FILE[1] if row.context.suggests_a_filter else faulty
-            crowd = max(crowd * 1.5, self.crowd - 1)
-        return clean + crowd / 2, faulty + crowd
+    def sure(self, row: Candidate) -> Match | None:
+        match = self.best.get(row)
+        return match if match and match.bits >= SURE else None
 
-    def passes(self, match: Match) -> bool:
-        clean, faulty = self.needed(match.row)
-        k, normed = match.kernel, match.comparison.stored.nominal_scale(0) is not None
-        if is_plain(k) and self.search.pinned == Stated():
-            # Any two or three small numbers are part of some ramp, and any repeated one is a box.
-            short = len(unpadded(unframe(match.row, match.layout.frame)[1])) < 3
-            telling = normed or (match.clean and k.degree > 0 and k.window > 3)
-            if short or not telling or not all(cell.text for cell in match.stored.entries):
-                return False
-        if match.clean:
-            return match.bits >= clean
-        if match.halves_reversed and 4 * len(match.comparison.wrong) > k.window:
-            return False
-        if match.is_rescaled_polynomial and self.search.pinned == Stated():
-            return False
-        if all(cell.approximate >= 0 for cell in match.row.cells) and min(match.kernel.numerators) < 0:
-            # Gaussian and binomial kernels are often stored right beside these filters.
-            comparison, entries = match.comparison, match.comparison.stored.entries
-            if any(
-                abs(entries[n].value / (comparison.expected(n) or 1) + 1) > 0.01 for n in comparison.wrong
-            ):
-                return match.bits >= max(faulty, _NAMED_NOWHERE[1]) and match.share > 0.6
-        return match.bits >= faulty and match.share >= 0.5
+    def screen(self, rows: Iterable[Candidate]) -> None:
+        """Reads each row as the filters that the catalogue proposes for it."""
+        runs: list[Run] = []
+        owners: list[tuple[Candidate, Frame, Terms]] = []
+        for row in rows:
+            support = self.surroundings(row)
+            if row.shape:
+                readings = (read_as(row, Layout(), k, self.search.template, support) for k in surfaces(row.shape))
+                self.offer(row, list(readings))
+                continue
+            for frame in frames(row):
+                norm, _, core = unframe(row, frame)
+                norm = norm or likeliest_norm(row.division)
+                floor = SURE - sum(support.values()) - _MARGIN + 3 * frame.keys
+                runs.append(Run(core, norm.approximate if norm else 1.0, floor))
+                owners.append((row, frame, support))
+        for (row, frame, support), shapes in zip(owners, propose(runs), strict=True):
+            for shape in shapes:
+                if shape.form == "full" or row.written_as not in ("sum", "range"):
+                    layout = Layout(frame, shape.form)
+                    self.offer(row, [read_as(row, layout, shape.kernel, self.search.template, support)])
+                    if (best := self.best.get(row)) and best.clean and best.bits >= _DECISIVE:
+                        break
 
+    def guides(self, block: Sequence[Candidate], position: int) -> list[Match]:
+        sides = (block[max(position - _REACH, 0) : position][::-1], block[position + 1 : position + 1 + _REACH])
+        return [match for side in sides if (match := next(filter(None, map(self.sure, side)), None))]
 
-def _by_numbers(rows: Sequence[Row], search: Search) -> dict[Row, Match]:
-    bar = _Bar(rows, search)
-    runs: list[Sequence[Cell]] = []
-    floors: list[float] = []
-    owners: list[tuple[Row, list[Frame]]] = []
-    for row in rows:
-        sharing: dict[tuple[Cell, Cell], list[Frame]] = {}
-        clean, faulty = bar.needed(row)
-        floor, plain_will_do = faulty - 6, clean <= MOST_FOR_A_PLAIN_SHAPE and row.whole is None
-        for frame in frames(row):
-            norm, body = unframe(row, frame)
-            core = unpadded(body)
-            norms = [cell.approximate for cell in ([norm] if norm else row.beside.values())]
-            if len(core) > 1 and (plain_will_do or not is_idle_ramp(core, [1.0, *norms])):
-                if (core[0], core[-1]) not in sharing:
-                    runs.append(core)
-                    floors.append(floor)
-                    owners.append((row, sharing.setdefault((core[0], core[-1]), [])))
-                sharing[core[0], core[-1]].append(frame)
-    found: dict[Row, list[Match]] = defaultdict(list)
-    for (row, within), shapes in zip(owners, propose(runs, floors), strict=True):
-        for shape in dict.fromkeys(shapes):
-            for frame in within:
-                match = try_match(row, Layout(frame, shape.form), shape.kernel, search.template)
-                if match and bar.passes(match):
-                    found[row].append(match)
-    for row in rows if len(rows) <= _MOST_ROWS_FOR_PINS else ():
+    def follow(self, block: Sequence[Candidate], positions: Iterable[int]) -> None:
+        """Reads each row as its neighbours are read. That settles most rows of a table without the catalogue."""
+        for position in positions:
+            row = block[position]
+            guides = [] if row in self.settled else self.guides(block, position)
+            if guides and row in self.best:
+                self.best[row] = among(self.best[row], guides)
+            for match in (m for guide in guides for m in like(row, guide, self.search.template, self.surroundings(row))):
+                self.offer(row, [among(match, guides)])
+                if self._is_beyond_doubt(self.best[row]):
+                    self.settled.add(row)
+                    break
+
+    @staticmethod
+    def _is_beyond_doubt(match: Match) -> bool:
+        return match.bits >= SURE if match.clean else match.share == 1 and match.bits >= 2 * _DECISIVE
+
+    def read_blocks(self, rows: Sequence[Candidate]) -> None:
+        blocks: dict[Hashable, list[Candidate]] = defaultdict(list)
+        for row in rows:
+            blocks[row.block].append(row)
+        seeds = {row for block in blocks.values() for row in block[:2]}
+        for wave in (seeds, set(rows) - seeds):
+            self.screen(row for row in rows if row in wave and row not in self.settled)
+            if wave is not seeds:
+                self.read_as_asked(rows)
+                self.bind_norms()
+            for block in blocks.values():
+                self.follow(block, range(len(block)))
+        for block in blocks.values():
+            self.follow(block, reversed(range(len(block))))
+
+    def read_as_asked(self, rows: Sequence[Candidate]) -> None:
         # What was asked for wins a tie, as between one end and the other in convolution order.
-        as_pinned = _as_stated(row, search.pinned, search, frames(row))
-        found[row] += (replace(match, bits=match.bits + 4) for match in as_pinned if bar.passes(match))
-    return {row: best for row, matches in found.items() if (best := _best(matches))}
+        for row in rows if len(rows) <= _MOST_ROWS_FOR_PINS else ():
+            support = self.surroundings(row) | {"flags": _AS_ASKED}
+            self.offer(row, as_stated(row, self.search.pinned, self.search, frames(row), support))
+
+    def bind_norms(self) -> None:
+        self.best |= with_separate_norms(list(self.best.values()), self.contents, self.source)
+
+    def open_views(self) -> Iterator[Candidate]:
+        """Numbers that are filters as they were written need no other reading."""
+        sure = (match for row in self.rows if (match := self.sure(row)) and match.share > 0.7)
+        taken = {cell for match in sure for cell in match.row.cells}
+        for row in self.rows:
+            if row.view and (row.shape or 2 * sum(cell in taken for cell in row.cells) < len(row.cells)):
+                yield row
+
+    def run(self) -> None:
+        for row in self.rows:
+            if match := _labelled(row, self.search):
+                self.best[row] = match
+                self.settled.add(row)
+        self.read_blocks([row for row in self.rows if not row.view])
+        self.read_blocks(list(self.open_views()))
+        self.bind_norms()
 
 
-def _once_each(blocks: Iterable[list[Match]]) -> list[Match]:
+def _once_each(matches: Iterable[Match]) -> list[Match]:
     """The same cells may have been read as a row, as lines and as columns: the best reading keeps them."""
     taken: set[Cell] = set()
     kept = []
-    for matches in sorted(blocks, key=lambda matches: -sum(max(match.bits, 1) for match in matches)):
-        for match in matches:
-            if taken.isdisjoint(match.row.cells):
-                taken.update(match.row.cells)
-                kept.append(match)
+    for match in sorted(matches, key=lambda match: -match.bits):
+        if taken.isdisjoint(match.row.cells):
+            taken.update(match.row.cells)
+            kept.append(match)
     return kept
 
 
-def _by_blocks(rows: Sequence[Row], matches: dict[Row, Match], search: Search) -> list[Match]:
-    blocks: dict[Hashable, list[Row]] = defaultdict(list)
-    for row in rows:
-        # The two halves of a wrapped row would each pass for a half table.
-        if row.whole not in matches or matches[row.whole].share < 0.7:
-            blocks[row.block].append(row)
-    return _once_each(
-        consult_neighbours(block, [matches.get(row) for row in block], search.template, certain=_LABELLED)
-        for block in blocks.values()
-        if any(row in matches for row in block)
-    )
-
-
-def identify(rows: Sequence[Row], search: Search) -> list[Match]:
-    """One match for each filter that the rows hold, in reading order."""
-    labelled = {row: match for row in rows if (match := _labelled(row, search))}
-    longest = max(MAX_FOUND_WINDOW, search.pinned.window or 0) + 8
-    open_rows = [row for row in rows if row not in labelled and len(row.cells) <= longest]
-    recognised = _by_numbers(open_rows, search)
-    if len(recognised) > 1 and not search.file_names_the_filter:
-        # Filters in a file say as much as their name would.
-        recognised = _by_numbers(open_rows, replace(search, file_names_the_filter=True))
-    found = in_one_form(_by_blocks(rows, labelled | recognised, search), search.template)
-    if not found and len(open_rows) == 1 and search.pinned.window:
+def identify(contents: Contents, source: Source, search: Search, named: bool) -> list[Match]:
+    """The best reading of each row, if it has one. Those that score `SURE` or more are filters."""
+    identifier = _Identifier(contents, source, search, named)
+    identifier.run()
+    found = _once_each(identifier.best.values())
+    if not named and sum(match.bits >= SURE for match in found) > 1:
+        return identify(contents, source, search, named=True)  # filters in a file say as much as their name
+    rows = [row for row in identifier.rows if not row.view]
+    if len(rows) == 1 and search.pinned.window and not any(match.bits >= SURE for match in found):
         # The user has said what the file's only row is meant to be.
-        only = _best(_as_stated(open_rows[0], search.pinned, search, frames(open_rows[0])))
-        found = [only] if only else []
-    order = {row: position for position, row in enumerate(rows)}
-    return sorted(found, key=lambda match: (match.row.table_line or match.row.line, order[match.row]))
+        only = best_of(as_stated(rows[0], search.pinned, search, frames(rows[0]), {"flags": LABELLED}))
+        found = [only] if only else found
+    sure = in_one_form([match for match in found if match.bits >= SURE], search.template)
+    return sure + [match for match in found if match.bits < SURE]

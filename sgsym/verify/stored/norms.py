@@ -1,90 +1,204 @@
-"""Finds the norms that are stored apart from their rows: in a record, in another array, or under a name."""
+"""Finds the norms that are stated apart from their rows.
 
+Each row is offered the numbers around it, each in a slot: "the `h` before it", "the entry of `SUMS` under its
+window". A slot holds the norms if it is named so, or if it is right for the other rows.
+"""
+
+import re
 from bisect import bisect_left
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Sequence
-from dataclasses import replace
+from collections.abc import Hashable, Iterator, Sequence
+from fractions import Fraction
 from math import factorial
+from typing import NamedTuple
 
-from sgsym.verify.cells import Cell
-from sgsym.verify.stored.evidence import Match
-from sgsym.verify.stored.rows import NAMES_A_NORM, Contents, Row
+from sgsym.verify.cells import Cell, worked_out
+from sgsym.verify.stored.candidates import Candidate, Contents, Scalar, Source, stem
+from sgsym.verify.stored.divisions import is_misprint_of, right_norm, wrong_norm
+from sgsym.verify.stored.score import SURE, Match, with_norm
+from sgsym.verify.stored.words import NAMES_A_NORM
 
-_NEAREST_ARRAYS = 3
-_LINES_TO_A_NAME, _LINES_TO_A_DIVISION = 4, 25
+_NEAREST = 12  # scalars on each side of a row, or under one key
+_NEAREST_ARRAYS, _MOST_SHIFT = 4, 3  # an array of norms may begin with a few that have no row
+_LINES_TO_A_NORM = 25
+_PROMISING = SURE - 12  # a right norm, and a name that says so, can make up the rest
+_KEY = re.compile(r"(?<![\d.])(\d{1,4})(?![\d.])\D{1,48}\Z")
 
 
-def offer_parallel_arrays(rows: Sequence[Row]) -> None:
-    """Puts beside each row of a table the matching entry of the nearest arrays that could be its norms."""
-    blocks: dict[Hashable, list[Row]] = defaultdict(list)
-    arrays: dict[int, list[Row]] = defaultdict(list)
-    for row in sorted(rows, key=lambda row: row.line):
-        blocks[row.block].append(row)
-        if row.table_line is None and all(
-            cell.approximate >= 0 and cell.kind == "integer" for cell in row.cells
-        ):
-            arrays[len(row.cells)].append(row)
-    for block in blocks.values():
-        fitting = arrays[len(block)]
-        before, after = (bisect_left(fitting, block[end].line, key=lambda row: row.line) for end in (0, -1))
-        near = (
-            fitting[max(before - _NEAREST_ARRAYS, 0) : before + 1] + fitting[after : after + _NEAREST_ARRAYS]
-        )
-        for array in near if len(block) > 1 else ():
-            if array.block != block[0].block or len(blocks[array.block]) == 1:
-                for row, cell in zip(block, array.cells, strict=True):
-                    row.beside[array] = cell
+class _Offer(NamedTuple):
+    slot: Hashable
+    cell: Cell
+    name: str
+
+
+def _scale(match: Match) -> Fraction:
+    return abs(match.comparison.scale) * match.stored.delta**match.kernel.deriv
 
 
 def _agrees(match: Match, cell: Cell) -> bool:
-    scale = abs(match.comparison.scale)
-    return cell.value in (scale, scale * factorial(match.kernel.deriv))
+    return cell.exact in (_scale(match), _scale(match) * factorial(match.kernel.deriv))
 
 
-def _near(cells: Sequence[Cell], row: Row, lines: int) -> list[Cell]:
-    first, last = row.line, row.cells[-1].line
-    start = bisect_left(cells, first - lines, key=lambda cell: cell.line)
-    found = [cell for cell in cells[start : start + 200] if cell.line <= last + lines]
-    return sorted(found, key=lambda cell: max(first - cell.line + 0.5, cell.line - last))
+def _start(scalar: Scalar) -> int:
+    return scalar.cell.start
 
 
-def with_separate_norms(matches: Sequence[Match], contents: Contents) -> list[Match]:
-    bare = [match for match in matches if match.comparison.stored.nominal_scale(0) is None]
-    sizes = Counter(match.row.block for match in bare)
-    votes: Counter[tuple[Hashable, Hashable]] = Counter()
-    for match in bare:
-        for slot, cell in match.row.beside.items():
-            # An array that is called the norms counts even if all of them are wrong, but less than one that agrees.
-            called = (
-                isinstance(slot, Row)
-                and slot.line > match.row.line
-                and NAMES_A_NORM.search(slot.context.text[-60:])
-            )
-            votes[match.row.block, slot] += 2 if _agrees(match, cell) else bool(called)
-    named, divisors = (
-        sorted(cells, key=lambda cell: cell.line) for cells in (contents.named_norms, contents.divisors)
-    )
-    norms: dict[Row, Cell] = {}
-    for match in bare:
+class _Surroundings:
+    """The numbers of a file that could be norms, sorted for look-up."""
+
+    def __init__(self, contents: Contents, source: Source, matches: Sequence[Match]) -> None:
+        self.source, self.divisor_names = source, contents.divisor_names
+        self.scalars = sorted((s for s in contents.scalars if s.cell.approximate > 1), key=_start)
+        self.assigned = Counter(scalar.name for scalar in contents.scalars)
+        self.named = [scalar for scalar in self.scalars if self.is_named(scalar.name)]
+        self.divisors = sorted((Scalar(cell, "/") for cell in contents.divisors), key=_start)
+        self.divisor_of = {scalar.cell.approximate: scalar.cell for scalar in self.divisors}
+        self.keyed: dict[int, list[Scalar]] = defaultdict(list)
+        for scalar in self.scalars:
+            if key := _KEY.search(source.code, max(_start(scalar) - 53, 0), _start(scalar)):
+                self.keyed[int(key[1])].append(scalar)
+        filters = {match.row for match in matches if match.bits >= SURE}
+        self.edges = sorted(row.start for row in filters if not row.view)
+        rows = [row for row in contents.rows if row.table_start is None and row.whole is None]
+        self.arrays = sorted(
+            (row for row in rows if row not in filters and min(row.values) >= 0), key=lambda row: row.start
+        )
+        sizes: Counter[Hashable] = Counter()
+        self.positions = {}
+        for row in contents.rows:
+            self.positions[row] = sizes[row.block]
+            sizes[row.block] += 1
+
+    def is_named(self, name: str) -> bool:
+        return bool(NAMES_A_NORM.search(name)) or name.rpartition(".")[2] in self.divisor_names
+
+    def lines_between(self, row: Candidate, cell: Cell) -> int:
+        line = self.source.line(cell.start)
+        return max(self.source.line(row.start) - line, line - self.source.line(row.end), 0)
+
+    def _beside(self, row: Candidate, scalars: Sequence[Scalar]) -> Iterator[_Offer]:
+        """Those between the row and the next filter on each side, the nearest first."""
+        earlier, later = bisect_left(self.edges, row.start), bisect_left(self.edges, row.start + 1)
+        low = self.edges[earlier - 1] if earlier else -1
+        high = self.edges[later] if later < len(self.edges) else len(self.source.text)
+        at = bisect_left(scalars, row.start, key=_start)
+        sides = {"before": scalars[max(at - _NEAREST, 0) : at][::-1], "after": scalars[at : at + _NEAREST]}
+        for side, near in sides.items():
+            for cell, name, place in near:
+                if low < cell.start < high:
+                    yield _Offer((stem(name), place, side), cell, name)
+
+    def _under_a_key(self, match: Match) -> Iterator[_Offer]:
+        for role, key in (("window", match.kernel.window), ("half", match.kernel.window // 2)):
+            scalars = self.keyed.get(key, [])
+            at = bisect_left(scalars, match.row.start, key=_start)
+            near = scalars[max(at - _NEAREST, 0) : at + _NEAREST]
+            for cell, name, place in sorted(near, key=lambda scalar: abs(_start(scalar) - match.row.start)):
+                yield _Offer((stem(name), place, role), cell, name)
+
+    def _in_an_array(self, match: Match) -> Iterator[_Offer]:
+        row, window = match.row, match.kernel.window
+        at = bisect_left(self.arrays, row.start, key=lambda array: array.start)
+        shifts = range(-_MOST_SHIFT, _MOST_SHIFT + 1)
+        places = {(row.block, shift): self.positions[row] + shift for shift in shifts}
+        for array in self.arrays[max(at - _NEAREST_ARRAYS, 0) : at + _NEAREST_ARRAYS]:
+            halves = {("half", shift): window // 2 + shift for shift in shifts}
+            for rule, place in (places | halves | {("window", 0): window}).items():
+                if 0 <= place < len(array.cells) and array is not row:
+                    name = array.name if rule == (row.block, 0) else ""
+                    yield _Offer((array, rule), array.cells[place], name)
+
+    def offers(self, match: Match) -> list[_Offer]:
+        """One in each slot: the nearest, unless another is right."""
         row = match.row
-        slot = max(row.beside, key=lambda slot: votes[row.block, slot], default=None)
-        nearby = _near(named, row, _LINES_TO_A_NAME) + _near(divisors, row, _LINES_TO_A_DIVISION)
-        if votes[row.block, slot] >= sizes[row.block]:
-            norms[row] = row.beside[slot]
-        elif agreeing := [cell for cell in nearby if cell.value == abs(match.comparison.scale)]:
-            norms[row] = agreeing[0]
-    used = {cell.value for cell in norms.values()}
+        close = (o for o in self._beside(row, self.scalars) if self.lines_between(row, o.cell) <= _LINES_TO_A_NORM)
+        slots: dict[Hashable, _Offer] = {}
+        for offer in (*close, *self._beside(row, self.named), *self._under_a_key(match), *self._in_an_array(match)):
+            if offer.slot not in slots or (_agrees(match, offer.cell) and not _agrees(match, slots[offer.slot].cell)):
+                slots[offer.slot] = offer
+        return list(slots.values())
+
+    def stray_divisor(self, match: Match) -> Cell | None:
+        """A division that cannot be traced to the row counts if it is right, or follows it and is very near."""
+        scale = _scale(match)
+        if scale > 1 and (cell := self.divisor_of.get(float(scale))) and match.bits >= SURE - 4:
+            return cell
+        near = (offer.cell for offer in self._beside(match.row, self.divisors) if offer.cell.start > match.row.end)
+        close = (cell for cell in near if self.lines_between(match.row, cell) <= _LINES_TO_A_NORM)
+        return next((cell for cell in close if scale > 20 and abs(cell.value - scale) < scale / 20), None)
+
+
+def _traced(match: Match) -> tuple[Cell | None, Cell | None]:
+    """The right norm and the wrong one, among the divisions that the row is seen to go into."""
+    scale, right, wrong = _scale(match), None, None
+    for division in match.row.uses:
+        if norm := right_norm(division, scale):
+            right = right or norm
+        elif (norm := wrong_norm(division, scale, match.kernel.deriv)) and division.divisors + division.factors:
+            wrong = norm if not wrong or is_misprint_of(norm, scale) else wrong
+    return right, wrong
+
+
+class _Election:
+    """How often each slot is right, among the rows that it is offered to."""
+
+    def __init__(self, matches: Sequence[Match], around: _Surroundings) -> None:
+        self.around = around
+        self.offers = {match.row: around.offers(match) for match in matches}
+        self.offered: Counter[Hashable] = Counter()
+        self.right: Counter[Hashable] = Counter()
+        self.spoken_for: set[int] = set()
+        for match in matches:
+            for slot, cell, _ in self.offers[match.row] if match.share > 0.7 else ():
+                if _agrees(match, cell):
+                    self.right[slot] += 1
+                    self.spoken_for.add(cell.start)
+                self.offered[slot] += _agrees(match, cell) or match.bits >= SURE
+
+    def _holds_norms(self, match: Match, offer: _Offer) -> bool:
+        slot, cell, name = offer
+        right, scale = self.right[slot], _scale(match)
+        mostly_right = right > 0 and 2 * right >= self.offered[slot]
+        named, lines = self.around.is_named(name), self.around.lines_between(match.row, cell)
+        if _agrees(match, cell):
+            return named or right > 1 or (mostly_right and (lines <= _LINES_TO_A_NORM or scale > 100))
+        if cell.start in self.spoken_for and not (mostly_right and right > 1):
+            return False  # another row's
+        if is_misprint_of(cell, scale):
+            return named or mostly_right or (scale > 20 and lines <= (2 if scale > 100 else 0))
+        placeholder = cell.kind != "integer" or (not right and self.around.assigned[name] > 1)
+        return not placeholder and ((mostly_right and right > 1) or (named and (mostly_right or lines <= 4)))
+
+    def choose(self, match: Match) -> _Offer | None:
+        def standing(offer: _Offer) -> tuple[bool, int, bool, bool]:
+            right = self.right[offer.slot]
+            trusted = right > 1 and 2 * right > self.offered[offer.slot]
+            return trusted, right, _agrees(match, offer.cell), self.around.is_named(offer.name)
+
+        offers = [offer for offer in self.offers[match.row] if self._holds_norms(match, offer)]
+        return max(offers, key=standing, default=None)
+
+
+def _norm_of(match: Match, election: _Election) -> Cell | None:
+    right, wrong = _traced(match)
+    if wrong and is_misprint_of(wrong, _scale(match)):
+        return wrong
+    offer = election.choose(match)
+    own_sum = match.row.divided_by_its_sum and not match.kernel.deriv
+    summed = worked_out(_scale(match), match.row.start) if own_sum else None
+    return right or (offer and offer.cell) or wrong or summed or election.around.stray_divisor(match)
+
+
+def with_separate_norms(matches: Sequence[Match], contents: Contents, source: Source) -> dict[Candidate, Match]:
+    """The matches of bare integers for which a norm is found, scored again with it."""
+    bare = [match for match in matches if match.stored.bare and match.bits >= _PROMISING]
+    if not bare:
+        return {}
+    election = _Election(bare, _Surroundings(contents, source, matches))
+    found = {}
     for match in bare:
-        # A wrong norm cannot be known by its value, so it must be named, or be nearly right, and be no other's.
-        row, scale = match.row, abs(match.comparison.scale)
-        beside = [*row.beside.values(), *_near(divisors, row, _LINES_TO_A_DIVISION)]
-        suspects = _near(named, row, _LINES_TO_A_NAME) if sizes[row.block] == 1 or len(named) > 1 else []
-        suspects += [cell for cell in beside if scale > 20 and abs(cell.value - scale) < scale / 10]
-        suspects = [cell for cell in suspects if cell.value not in used and cell.approximate > 1]
-        if row not in norms and suspects:
-            norms[row] = suspects[0]
-            used.add(suspects[0].value)
-    return [
-        replace(match, stored=replace(match.stored, norm=norms[match.row])) if match.row in norms else match
-        for match in matches
-    ]
+        if norm := _norm_of(match, election):
+            normed = with_norm(match, norm)
+            # A filter does not cease to be one because its norm is wrong.
+            found[match.row] = normed.supported(norm=max(match.bits - normed.bits, 0))
+    return found

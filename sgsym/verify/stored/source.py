@@ -1,290 +1,520 @@
-"""Finds the arrays of numbers in source code, in one pass with its own stack. Nothing is executed."""
+"""Reads source code in one pass, with its own stack of brackets:
+
+tokens --expressions--> linear forms --sums, lists, names--> candidates
+"""
 
 import re
-from dataclasses import dataclass, field, replace
-from itertools import groupby, pairwise
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import partial
 
 from sgsym.core.numerals import read_rational
-from sgsym.core.sequences import in_parts
 from sgsym.verify.cells import Cell, blank, make_cell
-from sgsym.verify.stored.rows import NAMES_A_NORM, Contents, Context, Row, Stated, columns, label_of
-from sgsym.verify.stored.tokens import Dialect, number_text, tokens
+from sgsym.verify.stored import forms
+from sgsym.verify.stored.candidates import Candidate, Contents, Context, Scalar, Source, stem
+from sgsym.verify.stored.expressions import PRECEDENCE, Arithmetic, Expression, Value, applied, member, named
+from sgsym.verify.stored.forms import ONE, Symbol, Weight
+from sgsym.verify.stored.lists import Entry, flat_views, list_candidates, range_cells, state, table_views
+from sgsym.verify.stored.names import Names
+from sgsym.verify.stored.sums import sum_candidates
+from sgsym.verify.stored.tokens import LITERAL, Dialect, lexer, literal_cell
+from sgsym.verify.stored.words import NAMES_TAPS, label_of
 
 _LOOK_BACK, _LOOK_AHEAD = 600, 160
 _LEVELS = 3  # how far a divisor or a key reaches into nested brackets
 _MOST_KEYS = 4  # so few numbers beside an inner array describe it, as in {5, 35, {...}}
-_LONGEST_FLAT_TABLE = 1500
-_ROW_KEY = re.compile(r"numerators|coef|printed|taps|kernel", re.IGNORECASE)
-_FRACTION_CALL = re.compile(r"(?:\w+(?:\.|::))*(?:Fraction|Rational|Ratio|F|Q)(?:::new)?")
-_SINGLE_TYPE = re.compile(r"\b(?:f32|float32(?:_t)?|float(?= +\w+ *\[|\[)|[Ss]ingle|Float32Array)\b")
-_CAST = re.compile(r"as|float|double|f32|f64|u?int\d*(?:_t)?|long|short")
-_NAME_STEM = re.compile(r"([A-Za-z_][\w.]*)[^\w\n]*(?:\w+[^\w\n]+){0,2}?(?:=|<-)[^=]*$")
+_SPELLINGS = {"**": "^", "//": "/", "<-": "=", ":=": "=", "=>": ":", "->": ":", "===": "=="}
+_KEYWORDS = frozenset(
+    "return case when if elif elseif else default otherwise for while in and or then do yield assert".split()
+)
+_CAST = re.compile(r"\(\s*(?:const |unsigned |signed |long )*(?:float|double|long|short|\w*int\d*|\w+_t|f32|f64)\s*\)")
+_ANNOTATED = re.compile(r"(?:^|[\n;(])[ \t]*(?:(?!if|case|else|def|for)\w+ )*(?!else|default)(\w+) ?: ?[A-Za-z\[&(][^=\n]*$")
+_RANGE_CALL = re.compile(r".*\b(a?range|seq)")
+_CENTRE = re.compile(r"(?i)mid|cent|0$")
 
 
 @dataclass(eq=False)
-class _Group:
-    """A pair of brackets. Its items are cells, inner groups, and the text of every other token."""
+class _Frame:
+    """A pair of brackets, or the file. `targets` are what the expression under way is being given to."""
 
     opener: str
     start: int
-    context: Context
-    first_row: int
-    items: list["Cell | _Group | str"] = field(default_factory=list)
-    rows: list[Row] = field(default_factory=list)
+    lead: int
+    outer: "_Frame | None"
+    name: str
+    expression: Expression
+    callee: Value | None = None
+    targets: list[Symbol] = field(default_factory=list)
+    compound: tuple[str, Value] | None = None  # the `+` and the `s` of `s += ...`
+    is_key: bool = False
+    statements: bool = False
+    place: int = 0
+    arguments: list[Value] = field(default_factory=list)
+    run: list[Entry] = field(default_factory=list)
+    own: list[Candidate] = field(default_factory=list)
+    inner: list[tuple[str, Sequence[Candidate]]] = field(default_factory=list)
+    fields: dict[str, Cell] = field(default_factory=dict)
     height: int = 0
-    own_run: bool = False
+    context: Context | None = None
+
+    @property
+    def target_name(self) -> str:
+        return self.targets[-1].name if self.targets else self.name
 
 
-class _Scanner:
-    def __init__(self, text: str, dialect: Dialect) -> None:
-        self.text, self.dialect = text, dialect
-        self.contents = Contents()
-        self.views: list[Row] = []
-        self.boundary = 0  # where the last array ended: text before it describes that one
-        self.stack = [_Group("", 0, Context(""), 0)]
+class _Reader:
+    def __init__(self, source: Source, dialect: Dialect) -> None:
+        self.source, self.dialect = source, dialect
+        self.contents, self.names = Contents(), Names(source.code)
+        self.arithmetic = Arithmetic(self.contents, self._emit_sum)
+        self.frame = self._new_frame("", 0, None)
+        self.dropped: set[Candidate] = set()
+        self.tables: list[tuple[list[Candidate], Context]] = []
+        self.boundary = 0  # where the last candidate ended: text before it describes that one
+        self.branch: list[int] | None = None  # the numbers that the latest condition tests for
+        self.testing = self.skipping = False
+        self.last_scalar: tuple[Weight, str] | None = None
 
-    def scan(self) -> Contents:
-        for kind, match, line in tokens(self.text, self.dialect):
-            items = self.stack[-1].items
-            if kind == "number":
-                single = match["suffix"] in ("f", "F", "f32", "_f32")
-                self._add_number(make_cell(number_text(match), line, single_precision=single))
-            elif kind == "open":
-                self._open(match[0], match.start())
-            elif kind == "close" and len(self.stack) > 1:
-                self._close(match.end())
-            elif kind == "string" and len(match[0]) < 400 and read_rational(match[0][1:-1]) is not None:
-                self._add_number(make_cell(match[0][1:-1].replace(" ", ""), line))
-            elif match[0] == "null" and items[-1:] in ([], [","]):
-                items.append(blank(line))
-            elif not (items and isinstance(items[-1], Cell) and _CAST.fullmatch(match[0])):
-                items.append(match[0].lstrip("."))
-        while len(self.stack) > 1:
-            self._close(len(self.text))
-        self._collect(self.stack[0])
-        self.contents.rows += self.views
+    def read(self) -> Contents:
+        handlers = {
+            "define": self._define,
+            "word": self._word,
+            "run": self._run,
+            "number": self._number,
+            "string": self._string,
+            "member": self._member,
+            "operator": self._operator,
+            "mark": self._mark,
+            "open": self._open,
+            "close": self._close,
+        }
+        for token in lexer(self.dialect).finditer(self.source.code):
+            handlers[token.lastgroup or ""](token[0], token.start(), token.end())
+        while self.frame.outer:
+            self._close("", len(self.source.code), len(self.source.code))
+        self._mark(";", 0, 0)
+        rows = [row for row in self.contents.rows if row not in self.dropped]
+        views = [view for row in rows if row.written_as == "list" for view in flat_views(row, self.source)]
+        views += [view for table in self.tables for view in table_views(*table)]
+        self.contents.rows = sorted([*rows, *self.names.arrays()], key=lambda row: row.start) + views
         return self.contents
 
-    def _add_number(self, cell: Cell | None) -> None:
-        items = self.stack[-1].items
-        if cell and items[-1:] == ["-"] and items[-2:-1] in ([], [","]):
-            items[-1] = cell.negated()
-        elif cell and items[-1:] == ["/"] and len(items) > 1 and isinstance(top := items[-2], Cell):
-            items[-2:] = [make_cell(f"{top.text}/{cell.text}", top.line) or "?"]
+    def _new_frame(self, opener: str, start: int, outer: _Frame | None) -> _Frame:
+        lead = self.boundary if outer else 0
+        expression = Expression(self.arithmetic, self._resolve)
+        return _Frame(opener, start, lead, outer, outer.target_name if outer else "", expression)
+
+    def _resolve(self, value: Value) -> Value:
+        frame: _Frame | None = self.frame
+        for _ in range(_LEVELS):
+            frame = frame.outer if frame and not frame.targets else frame
+        return self.names.resolve(value, frame.targets[-1] if frame and frame.targets else None)
+
+    def _stretch(self, lead: int, start: int, outer: Context | None) -> Context:
+        first = min(max(lead, start - _LOOK_BACK), start)
+        return Context(self.source.text[first:start], self.source.code[first:start], outer)
+
+    def _context(self, frame: _Frame | None, depth: int = _LEVELS) -> Context | None:
+        if frame and frame.opener and not frame.context and depth >= 0:
+            frame.context = self._stretch(frame.lead, frame.start, self._context(frame.outer, depth - 1))
+        return frame.context if frame else None
+
+    def _context_at(self, start: int) -> Context:
+        return self._stretch(self.boundary, start, self._context(self.frame))
+
+    def _passed(self, context: Context, end: int) -> None:
+        """A comment at the end of a candidate's line is about it, and not about the next."""
+        code = self.source.code[end : end + _LOOK_AHEAD].partition("\n")[0]
+        if not re.search(r"[(\[{] *[-+]?\.?\d", code):
+            context.remark = self.source.text[end + len(code.rstrip()) : end + len(code)]
+            end += len(code)
+        self.boundary = max(self.boundary, end)
+
+    # Tokens
+
+    def _operand(self, value: Value) -> None:
+        if self.frame.expression.complete:
+            self._finish(listed=not self.dialect.needs_commas)
+        self.frame.expression.operand(value)
+
+    def _define(self, text: str, start: int, end: int) -> None:
+        self._mark(";", start, end)
+        self.frame.targets = [Symbol(text.split()[-1])]
+
+    def _word(self, text: str, start: int, end: int) -> None:
+        expression = self.frame.expression
+        if self.skipping or text in ("new", "as"):
+            self.skipping = text == "as"
+        elif text == "null" and self.frame.opener == "[":
+            self._operand(Value({ONE: Weight(blank(start))}, start, end))
+        elif text in _KEYWORDS:
+            self._keyword(text)
         else:
-            items.append(cell or "?")
+            if expression.complete:
+                self._finish()
+            expression.operand(named(Symbol(text), start, end))
 
-    def _open(self, opener: str, start: int) -> None:
-        before = self.text[min(max(self.boundary, start - _LOOK_BACK), start) : start]
-        self.stack.append(
-            _Group(opener, start, Context(before, self.stack[-1].context), len(self.contents.rows))
-        )
+    def _keyword(self, word: str) -> None:
+        self._finish()
+        self._end_run()
+        self.testing = word in ("case", "when")
+        if word == "return":
+            self.frame.targets, self.frame.is_key = [Symbol(word)], False
+        elif word in ("else", "default", "otherwise"):
+            self.branch = []
+        elif word in ("if", "elif", "elseif"):
+            self.branch = None
 
-    def _close(self, end: int) -> None:
-        group = self.stack.pop()
-        parent = self.stack[-1]
-        if self._collapse(group, parent):
+    def _literal(self, cell: Cell | None, start: int, end: int) -> None:
+        self._operand(Value({ONE: Weight(cell)} if cell else None, start, end))
+
+    def _number(self, text: str, start: int, end: int) -> None:
+        match = LITERAL.match(self.source.code, start)
+        self._literal(literal_cell(match) if match else None, start, end)
+
+    def _string(self, text: str, start: int, end: int) -> None:
+        inner = text[1:-1].replace(" ", "")
+        if len(text) < 400 and read_rational(inner) is not None:
+            self._literal(make_cell(inner, start + 1 + inner.startswith("-"), end - 1), start, end)
+        else:
+            self._operand(named(Symbol(inner[:80] or text), start, end))
+
+    def _run(self, text: str, start: int, end: int) -> None:
+        frame, expression = self.frame, self.frame.expression
+        literals = list(LITERAL.finditer(self.source.code, start, end))
+        if expression.operators == ["<<"]:
+            self._operator("=", start, start)  # Eigen's way to fill a vector
+        elif expression.operators and not expression.complete:
+            self._literal(literal_cell(literals.pop(0)), start, start)
+        self._finish(listed=True)
+        cells = [literal_cell(match) for match in literals]
+        bare = [cell for cell, match in zip(cells[1:], literals[1:], strict=True) if cell and not match[1]]
+        for cell in bare if self.dialect.needs_commas and 2 * len(bare) < len(cells) - 1 else ():
+            cell.lacks_comma = True
+        for cell in cells:
+            frame.run.append(cell) if cell else self._end_run()
+        frame.place += len(cells) - 1
+
+    def _member(self, text: str, start: int, end: int) -> None:
+        expression = self.frame.expression
+        name = text.lstrip(".->")
+        if not expression.complete:
+            expression.operand(named(Symbol(name), start, end))
             return
-        self._collect(group)
-        if len(self.contents.rows) > group.first_row:
-            rest = self.text[end : end + _LOOK_AHEAD].partition("\n")[0]
-            if group.own_run and not re.search(r"[(\[{] *[-+]?\d", rest):
-                group.context.text += rest
-                end += len(rest)
-            self.boundary = max(self.boundary, end)
-            parent.height = max(parent.height, group.height + 1)
-            if group.height < _LEVELS:
-                group.rows = self.contents.rows[group.first_row :]
-        lead = group.items[0] if group.items[1:2] == ["*"] else None
-        group.items = [lead] if isinstance(lead, Cell) else []  # all that `/ (35 * h)` needs
-        parent.items.append(group)
+        owner = expression.operands.pop()
+        self._emit_sum(owner)
+        owner.uses = owner.uses or self.names.uses(owner.symbol)
+        expression.operand(member(owner, name, end))
 
-    def _collapse(self, group: _Group, parent: _Group) -> bool:
-        """Reads `(-3)`, `Q15(0.25)`, `(float)` and `Fraction(3, 35)` as what they stand for."""
-        items, before = group.items, parent.items
-        if group.opener != "(" or not 0 < len(items) <= 3:
+    def _operator(self, text: str, start: int, end: int) -> None:
+        frame, code = self.frame, self.source.code
+        operator = "range" if text.startswith("..") else text.lstrip(".")
+        operator = _SPELLINGS.get(operator, operator)
+        spaced_sign = operator in "+-" and code[start - 1 : start].isspace() and not code[end : end + 1].isspace()
+        if spaced_sign and frame.opener == "[" and not self.dialect.needs_commas and not frame.callee:
+            self._finish(listed=True)
+        if operator == ":" and (self.dialect.colon_ranges or frame.callee and frame.opener == "["):
+            operator = "range"
+            if not frame.expression.complete:
+                self._literal(make_cell("0", start), start, start)
+        if operator in ("<<", "range") and self._range_or_stream(operator, end):
+            return
+        if operator in PRECEDENCE:
+            frame.expression.operator(operator)
+        elif operator == "=" or operator == ":" and frame.targets != [Symbol("?")]:
+            self._bind(operator, start)
+        elif operator[:-1] in PRECEDENCE and operator[-1] == "=":
+            self._bind_compound(operator[:-1])
+        else:
+            self._condition(operator)
+
+    def _range_or_stream(self, operator: str, end: int) -> bool:
+        """Takes `-3:3` as a list, and passes over the `<<` of a stream."""
+        expression = self.frame.expression
+        if not expression.complete:
             return False
-        name = before[-1] if before and isinstance(before[-1], str) and before[-1][:1].isalpha() else ""
-        first, last = items[0], items[-1]
-        if len(items) == 1 and isinstance(first, str):
-            return not name and bool(_CAST.fullmatch(first))
-        if not isinstance(first, Cell) or not isinstance(last, Cell):
+        if operator == "<<":
             return False
-        if len(items) > 1 and not (items[1] == "," and _FRACTION_CALL.fullmatch(name)):
-            return False
-        if name and before[-2:-1] not in ([], [","], ["/"], ["-"]):
-            return False
-        if name:
-            before.pop()
-        self._add_number(first if len(items) == 1 else make_cell(f"{first.text}/{last.text}", first.line))
-        return True
-
-    def _runs(self, group: _Group) -> list[tuple[int, int, list[Cell]]]:
-        """Each run of numbers, with the positions of its first item and of the one after it."""
-        runs: list[tuple[int, int, list[Cell]]] = []
-        items, position = group.items, 0
-        while position < len(items):
-            if not isinstance(items[position], Cell):
-                position += 1
-                continue
-            start = position
-            cells: list[Cell] = []
-            bare: list[Cell] = []
-            # A number that an operator or a key claims is not the first of a list.
-            claimed = start > 0 and items[start - 1] in ("*", "/", ":") and items[start - 2 : start - 1] != []
-            claimed = claimed and (items[start - 1] == ":" or isinstance(items[start - 2], _Group))
-            claimed = claimed and not (items[start - 1] == "/" and "/" in items[start + 3 : start + 400 : 2])
-            while position < len(items) and (isinstance(item := items[position], Cell) or item == ","):
-                if isinstance(item, Cell):
-                    if cells and items[position + 1 : position + 2] == [":"]:
-                        break
-                    if cells and items[position - 1] != ",":
-                        bare.append(item)
-                    cells.append(item)
-                position += 1
-                if claimed and group.opener:
-                    break
-            if self.dialect.needs_commas and 2 * len(bare) < len(cells) - 1:
-                for cell in bare:
-                    cell.lacks_comma = True
-            runs.append((start, position, cells))
-        return runs
-
-    def _collect(self, group: _Group) -> None:
-        items = group.items
-        own: list[Row] = []
-        loose: list[Cell] = []
-        by_number: list[Cell] = []  # the values of {5: 35, 7: 21}
-        keyed: dict[str, Cell] = {}
-        inner = [item for item in items if isinstance(item, _Group) and item.rows]
-        for start, stop, cells in self._runs(group):
-            before = [item for item in items[max(start - 2, 0) : start] if isinstance(item, str)]
-            if len(cells) == 1 and before[-1:] == [":"] and (label := label_of(before[0])):
-                keyed[label] = cells[0]
-            elif len(cells) == 1 and self._claim_scalar(items, start, stop, cells[0]):
-                continue
-            if len(cells) == 1 and before[-1:] == [":"] and start > 1 and isinstance(items[start - 2], Cell):
-                by_number += cells
-            if len(cells) <= _MOST_KEYS:
-                loose += cells
-            if len(cells) > (_MOST_KEYS if inner and group.opener else 1):
-                own.append(Row(cells, group, self._run_context(group, before)))
-        if len(by_number) > 1:
-            own.append(Row(by_number, group, group.context))
-        if own and any(_SINGLE_TYPE.search(context.text[-120:]) for context in group.context.outwards()):
-            for row in own:
-                for cell in row.cells:
-                    cell.single_precision = True
-        group.own_run = bool(own) and not inner
-        self.contents.rows += own
-        for row in own:
-            self._add_views(row)
-        self._adopt(group, inner, loose, keyed)
-        if len(own) > 1:
-            self.views += columns((row.cells for row in own), group, group.context)
-
-    def _run_context(self, group: _Group, before: list[str]) -> Context:
-        return group.context if group.opener else Context(" ".join(before))
-
-    def _claim_scalar(self, items: list["Cell | _Group | str"], start: int, stop: int, cell: Cell) -> bool:
-        """Gives `[...] / 35` and `1/35 * [...]` their norm, and notes `norm = 35` and `sum / 35`."""
-        previous = items[start - 1] if start else None
-        operand = items[start - 2] if start > 1 else None
-        top, _, bottom = cell.text.partition("/")
-        inverse = make_cell(bottom, cell.line) if bottom and float(top) == 1 else None
-        if previous == "/" and isinstance(operand, _Group) and operand.rows:
-            return _give_norm(operand, cell)
-        if previous == "*" and isinstance(operand, _Group) and inverse:
-            return _give_norm(operand, inverse)
-        if inverse and items[stop : stop + 1] == ["*"]:
-            following = next((item for item in items[stop + 1 : stop + 3] if isinstance(item, _Group)), None)
-            return following is not None and _give_norm(following, inverse)
-        if previous == "/":
-            self.contents.divisors.append(cell)
-        names = [item for item in items[max(start - 4, 0) : start] if isinstance(item, str)]
-        for name in reversed(names):
-            if name in (",", ";", "/", "*", "<", ">", "+", "-"):
-                break
-            if NAMES_A_NORM.search(name) and cell.approximate:
-                self.contents.named_norms.append(cell)
-                break
+        bound = re.compile(r"\s*(?:-?1\s*:\s*)?([-+]?\d{1,4})\b(?![.*/]\d)").match(self.source.code, end)
+        last, negative = expression.operands[-1], expression.operators[-1:] == ["negate"]
+        first = last.whole_number
+        cells = range_cells(-first if first and negative else first, bound and int(bound[1]), last.start)
+        if cells and not self.frame.callee:
+            self._add_range(cells, last.start, bound.end() if bound else end)
         return False
 
-    def _adopt(self, group: _Group, inner: list[_Group], loose: list[Cell], keyed: dict[str, Cell]) -> None:
-        """Makes the single rows of inner brackets neighbours, and gives them what stands beside them here."""
-        for position, item in enumerate(group.items[2:]):
-            divided = group.items[position]
-            if group.items[position + 1] == "/" and isinstance(item, _Group) and isinstance(divided, _Group):
-                for factor in item.items:
-                    assert isinstance(factor, Cell)
-                    _give_norm(divided, factor)
-        keys = {
-            item: key
-            for key, colon, item in zip(group.items, group.items[1:], group.items[2:], strict=False)
-            if colon == ":" and isinstance(item, _Group) and isinstance(key, str)
-        }
-        for child in inner:
-            if len(child.rows) == 1 and _ROW_KEY.search(keys.get(child, "")) and keyed:
-                weights = next((other for other in inner if label_of(keys.get(other, "")) == "weights"), None)
-                _state(child.rows[0], keyed, weights.rows[0] if weights else None)
-        tuple_keys = {item for item, after in pairwise(group.items) if after == ":"}
-        singles = [row for child in inner if child not in tuple_keys and (row := _only_row(child))]
-        if len(inner) == 1 and singles:
-            singles[0].beside.update({(group.height, n): cell for n, cell in enumerate(loose[:6])})
-            singles[0].norm = singles[0].norm or keyed.get("norm")
-        statements = not group.opener or ";" in group.items or "=" in group.items
-        for row in singles:
-            stem = statements and _NAME_STEM.search(_introduction(row, group)[-160:])
-            row.block = (group, re.sub(r"\d+", "", stem[1])) if stem else group
-        if len(singles) > 1 and not statements:
-            self.views += columns((row.cells for row in singles), group, group.context)
+    def _add_range(self, cells: list[Cell], start: int, end: int) -> Candidate:
+        name = self.frame.target_name
+        row = Candidate(cells, stem(name), self._context_at(start), name, "range")
+        self.contents.rows.append(row)
+        self.frame.own.append(row)
+        self.boundary = max(self.boundary, end)
+        return row
 
-    def _add_views(self, row: Row) -> None:
-        """A flat array may hold a whole table: one row a line, or rows of any equal length."""
-        lines = [list(cells) for _, cells in groupby(row.cells, key=lambda cell: cell.line)]
-        if len(lines) > 1:
-            self.views += [
-                Row(cells, ("lines", row), row.context, whole=row) for cells in lines if len(cells) > 1
-            ]
-            self.views += columns(lines, row, row.context)
-        count = len(row.cells)
-        if count <= _LONGEST_FLAT_TABLE and row.context.names_the_filter:
-            unnamed = Context("")  # so many cuts are tried that each needs full evidence
-            for length in range(3, count // 2 + 1):
-                if count % length == 0 and {length} != set(map(len, lines)):
-                    parts = in_parts(row.cells, length)
-                    self.views += [Row(list(part), (length, row), unnamed, whole=row) for part in parts]
+    def _condition(self, operator: str) -> None:
+        chain = self.frame.targets == [Symbol("?")]
+        self._finish()
+        self._end_run()
+        self.testing = operator == "=="
+        if operator == "?" or operator == ":":
+            self.frame.targets = [Symbol("?")]
+            self.branch = self.branch if operator == "?" else []
+        elif chain and self.testing:
+            self.branch = None
+
+    def _bind(self, operator: str, start: int) -> None:
+        frame = self.frame
+        if frame.expression.operators == ["<<"] and not frame.expression.complete:
+            frame.expression.operators.clear()
+            frame.expression.complete = True
+        left = frame.expression.result()
+        self._end_run(keep_targets=True)
+        if left and self.testing:
+            self._tested(left)
+        if left and operator == ":":
+            self.dropped.update(left.rows)  # a tuple that is a key
+        symbol = left.symbol if left else None
+        before = self.source.code[max(start - _LOOK_AHEAD, frame.start) : start]
+        if operator == "=" and ":" in before and (annotated := _ANNOTATED.search(before)):
+            symbol = Symbol(annotated[1])
+        chained = operator == "=" and not frame.is_key and "\n" not in before[before.rfind("=") :]
+        frame.targets = [*(frame.targets[-_MOST_KEYS:] if chained else ()), *([symbol] if symbol else ())]
+        frame.is_key = operator == ":"
+        frame.statements |= operator == "="
+
+    def _bind_compound(self, operator: str) -> None:
+        left = self.frame.expression.result()
+        self._end_run()
+        if left and left.symbol:
+            self.frame.targets, self.frame.is_key = [left.symbol], False
+            self.frame.compound = operator, left
+
+    def _mark(self, text: str, start: int, end: int) -> None:
+        frame = self.frame
+        if text == "," and frame.opener in "{" and frame.expression.operators[:1] == ["<<"]:
+            left = frame.expression.operands.pop(0)
+            frame.expression.operators.pop(0)
+            frame.targets = [left.symbol] if left.symbol else []
+        self._finish(listed=text == ",")
+        frame.place += 1
+        if text == ";":
+            self._end_run()
+            frame.statements |= frame.opener != "["
+            frame.place = 0
+
+    def _open(self, opener: str, start: int, end: int) -> None:
+        outer, expression = self.frame, self.frame.expression
+        callee = expression.operands[-1] if expression.complete else None
+        gap = self.source.code[callee.end : start] if callee else ""
+        blank_parts = gap and outer.opener == "[" and not self.dialect.needs_commas
+        if callee and (callee.constant or "\n" in gap or blank_parts or (opener == "{" and not callee.symbol)):
+            self._finish(listed=not self.dialect.needs_commas)
+            callee = None
+        self.frame = self._new_frame(opener, start, outer)
+        if callee:
+            self.frame.callee = expression.operands.pop()
+            expression.complete = False
+            self.frame.name = self.frame.name or (callee.symbol.name if callee.symbol else "")
+
+    def _close(self, text: str, start: int, end: int) -> None:
+        frame, outer = self.frame, self.frame.outer
+        if outer is None:
+            self._mark(";", start, end)
+            return
+        grouping = frame.opener == "(" and not frame.place and not frame.targets and not frame.run
+        callee = frame.callee
+        only = frame.expression.result() if grouping and not self.testing else None
+        if only:
+            only = self._resolve(only)
+            frame.arguments.append(only)
+        self._finish(listed=True)
+        self._end_run(closing=True)
+        rows = self._rows_of(frame, end)
+        self.frame = outer
+        outer.height = max(outer.height, frame.height + bool(rows))
+        if callee:
+            callee.uses = callee.uses or self.names.uses(callee.symbol)
+            value = applied(callee, frame.opener, frame.arguments, rows or (only.rows if only else ()), end)
+            if only and value.symbol:
+                self._emit_sum(only)
+            value.rows = value.rows or self._range_call(callee, frame.arguments, end)
+        elif grouping and _CAST.fullmatch(self.source.code, frame.start, end):
+            return
+        else:
+            value = only or Value(None, frame.start, end)
+            value.start, value.end, value.bracketed, value.symbol = frame.start, end, True, None
+            value.rows = rows or value.rows
+        outer.expression.operand(value)
+
+    def _range_call(self, callee: Value, arguments: Sequence[Value], end: int) -> list[Candidate]:
+        call = _RANGE_CALL.fullmatch(callee.symbol.name) if callee.symbol and len(arguments) > 1 else None
+        first, last = (argument.whole_number for argument in arguments[:2]) if call else (None, None)
+        if call and first and last and call[1] != "seq":
+            last -= 1 if first < 0 else -1
+        cells = range_cells(first, last, callee.start)
+        return [self._add_range(cells, callee.start, end)] if cells else []
+
+    # Finished expressions
+
+    def _tested(self, value: Value) -> None:
+        key, self.testing = self._resolve(value).whole_number, False
+        if key is not None:
+            self.branch = [*(self.branch or ())[-_MOST_KEYS:], key]
+
+    def _finish(self, listed: bool = False) -> None:
+        """Ends the expression under way. If `listed`, a list may go on after it."""
+        frame = self.frame
+        written = frame.expression.result()
+        if written is None:
+            return
+        if self.testing:
+            self._tested(written)
+            return
+        entry = self.names.element(written.symbol) if frame.targets else None
+        value = self._resolve(written)
+        if frame.compound:
+            value, frame.compound = self._compounded(*frame.compound, value), None
+        if len(frame.arguments) <= _MOST_KEYS:
+            frame.arguments.append(value)
+        if value.rows:
+            frame.inner.append((frame.target_name if frame.is_key else "", value.rows))
+        emitted = self._emit_sum(value)
+        entry = entry or self._entry(value)
+        for target in () if frame.is_key else frame.targets:
+            self.names.assign(target, value, emitted)
+            if entry:
+                self._fill(target, entry, value)
+        if entry and frame.run and entry.cell.approximate and entry.unknown != self._unknown(frame.run):
+            self._end_run(keep_targets=True)
+        if entry:
+            frame.run.append(entry)
+        if not entry or not listed or (frame.is_key and frame.targets):
+            self._end_run()
+
+    def _compounded(self, operator: str, left: Value, right: Value) -> Value:
+        known = self._resolve(left)
+        if operator in "+-" and left.symbol in (known.form or ()):
+            # What the name held before is not known, and is taken for zero.
+            right.form = forms.negated(right.form) if operator == "-" and right.form else right.form
+            right.uses = right.uses or known.uses
+            return Value(None, right.start, right.end) if right.constant else right
+        for row in known.uses if operator == "/" and not right.constant else ():
+            row.divided_by_its_sum |= right.uses is known.uses
+        if operator == "/" and left.symbol and (filling := self.names.filling.get(left.symbol.name)):
+            scaled = forms.divided(filling.entries, right.form) if right.form else None
+            filling.entries = scaled or filling.entries
+        return self.arithmetic.apply(operator, known, right)
+
+    @staticmethod
+    def _unknown(run: Sequence[Entry]) -> tuple[str, ...]:
+        last = next((e for e in run[:-4:-1] if isinstance(e, Cell) or e.cell.approximate), None)
+        return last.unknown if isinstance(last, Weight) else ()
+
+    def _entry(self, value: Value) -> Weight | None:
+        """The value as an entry of a list: a constant, or a number times something that the whole list shares."""
+        if value.argument or not value.form or len(value.form) > 1:
+            return value.argument
+        weight = forms.as_scale(value.form)
+        if not weight or ONE in value.form:
+            return weight
+        shared = not weight.implied or (self.frame.run and weight.unknown == self._unknown(self.frame.run))
+        return weight if shared and not next(iter(value.form)).subscripts else None
+
+    def _fill(self, target: Symbol, entry: Weight, value: Value) -> None:
+        context = partial(self._context_at, value.start)
+        if target.subscripts or target.name[-1:].isdigit():
+            self.names.fill(target, entry, value, context)
+        elif self.branch:
+            for key in self.branch:
+                self.names.fill(Symbol(target.name, ((("", key),),)), entry, value, context)
+        elif self.branch == []:
+            self.names.fill_the_rest(target.name, entry)
+        self.branch = None
+
+    def _emit_sum(self, value: Value) -> list[Candidate]:
+        if not value.form or not value.is_sum:
+            return []
+        context = self._context_at(value.start)
+        rows = sum_candidates(value.form, context, self.frame.target_name)
+        if rows:
+            if value.extends:
+                context.text = value.extends[0].context.text
+            self.dropped.update(value.extends)
+            self.contents.rows += rows
+            self._passed(context, value.end)
+        return rows
+
+    # Lists
+
+    def _end_run(self, *, closing: bool = False, keep_targets: bool = False) -> None:
+        frame = self.frame
+        run, frame.run = frame.run, []
+        name = frame.target_name
+        beside_rows = bool(frame.inner) or not closing and frame.opener != "["
+        if len(run) <= _MOST_KEYS:
+            self._add_scalars(run, name)
+        whole_brackets = closing and frame.opener in "[{" and frame.place <= len(run)
+        if len(run) > (_MOST_KEYS if beside_rows and frame.opener else 1 if whole_brackets else 2):
+            self._add_list(run, name)
+        if not keep_targets:
+            frame.targets, frame.is_key = [], False
+
+    def _add_scalars(self, run: Sequence[Entry], name: str) -> None:
+        frame = self.frame
+        subscript = frame.callee and frame.opener == "["
+        for place, entry in enumerate(() if subscript else run, start=max(frame.place - len(run), 0)):
+            weight = Weight(entry) if isinstance(entry, Cell) else entry
+            inverse = weight.cell.approximate == 1 and len(weight.divisors) == 1
+            if cell := weight.divisors[0] if inverse else forms.folded(weight):
+                self.contents.scalars.append(Scalar(cell, name, 0 if frame.targets else place))
+                if frame.is_key and (label := label_of(name)):
+                    frame.fields[label] = cell
+            self.last_scalar = (weight, name) if frame.targets else None
+
+    def _add_list(self, run: Sequence[Entry], name: str) -> None:
+        frame = self.frame
+        first = run[0] if isinstance(run[0], Cell) else run[0].cell
+        alone = frame.opener and not frame.own and not frame.targets
+        context = (self._context(frame) if alone else None) or self._context_at(first.start)
+        rows = list_candidates(run, stem(name), context, name)
+        for row in rows:
+            row.bracketed = bool(frame.opener)
+        self.contents.rows += rows
+        frame.own += rows
+        if self.last_scalar and rows:
+            # The centre of a half is sometimes kept apart, just before it.
+            centre, label = self.last_scalar
+            if (centre.divisors or _CENTRE.search(label)) and centre.cell.start >= self.boundary:
+                views = list_candidates([centre, *run], stem(name), context, name)
+                self.contents.rows += views
+        self.last_scalar = None
+        if rows and not alone:
+            self._passed(context, rows[0].end)
+
+    def _rows_of(self, frame: _Frame, end: int) -> Sequence[Candidate]:
+        """The lists that the brackets hold, once those that belong together are made neighbours."""
+        if frame.own and frame.context and frame.own[0].context is frame.context and not frame.inner:
+            self._passed(frame.context, end)
+        inner = [(key, kept) for key, rows in frame.inner if (kept := [r for r in rows if r not in self.dropped])]
+        weights = next((rows[0] for key, rows in inner if label_of(key) == "weights"), None)
+        taps = [rows[0] for key, rows in inner if len(rows) == 1 and NAMES_TAPS.search(key)]
+        taps = [row for row in taps if row is not weights] or taps
+        for row in taps if frame.fields else ():
+            state(row, frame.fields, weights if weights is not row else None)
+        if taps and frame.fields.keys() >= {"window", "degree"}:
+            self.dropped.update(row for _, rows in inner for row in rows if row not in taps)
+            inner = [("", taps)]
+        singles = [*frame.own, *(rows[0] for _, rows in inner if len(rows) == 1)]
+        if len(singles) > 1 and not frame.statements:
+            for row in singles:
+                row.block = frame
+            self.tables.append((singles, self._context(frame) or singles[0].context))
+        if inner:
+            self.boundary = max(self.boundary, end)
+        if frame.statements and frame.opener == "{" or frame.height >= _LEVELS:
+            return ()
+        return [*frame.own, *(row for _, rows in inner for row in rows)]
 
 
-def _only_row(group: _Group) -> Row | None:
-    """The group's one row, or its one labelled row."""
-    rows = [row for row in group.rows if row.stated.degree is not None] or group.rows
-    return rows[0] if len(rows) == 1 else None
-
-
-def _introduction(row: Row, group: _Group) -> str:
-    return next((context.text for context in row.context.outwards() if context.outer is group.context), "")
-
-
-def _give_norm(group: _Group, norm: Cell) -> bool:
-    for row in group.rows:
-        row.norm = row.norm or norm
-    return bool(group.rows)
-
-
-def _state(row: Row, keyed: dict[str, Cell], weights: Row | None) -> None:
-    whole = {
-        name: int(keyed[name].value)
-        for name in ("window", "degree", "deriv")
-        if name in keyed and keyed[name].kind == "integer"
-    }
-    row.norm = keyed.get("norm", row.norm)
-    row.stated = replace(
-        Stated(whole.get("window"), whole.get("degree"), whole.get("deriv")),
-        offset=keyed["offset"].value if "offset" in keyed else None,
-        weights=tuple(cell.value for cell in weights.cells) if weights else None,
-    )
-
-
-def read_source(text: str, dialect: Dialect) -> Contents:
-    return _Scanner(text, dialect).scan()
+def read_source(source: Source, dialect: Dialect) -> Contents:
+    return _Reader(source, dialect).read()

@@ -1,76 +1,130 @@
-"""Splits source code into numbers, words and marks. One lexer serves all languages; only comments differ."""
+"""Parts code from comments, and splits it into tokens. One lexer serves all languages; only comments differ."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
+
+from sgsym.verify.cells import Cell, make_cell
 
 # Each pattern ends at the end of the text if it is never closed, so that no text is scanned twice.
 _BLOCK = r"/\*.*?(?:\*/|\Z)"
 _SLASHES, _HASH = r"//[^\n]*", r"\#[^\n]*"
+_LINE_JOINS = r"\.\.\.[^\n]*"
+_NOT_NEWLINE = re.compile(r"[^\n]")
+_COMMENT_MARKS = re.compile(r"^[ \t]*(?:/\*+|\*+(?!/)|//[/!]*|[#%;!']+|--+|\(\*|\"\"\")|\*+/|\*\)", re.MULTILINE)
+_FORTRAN_LIST = re.compile(r"\(/|/\)|(?i:\bdata\b)[^/\n]{1,80}/[^/]{1,20000}/")
 
 
 @dataclass(frozen=True)
 class Dialect:
+    """Without `needs_commas`, blanks part the entries of a list too. With `colon_ranges`, `-3:3` is a list."""
+
     comments: tuple[str, ...]
     needs_commas: bool = True
     single_quotes: bool = True
+    colon_ranges: bool = False
+    slashed_lists: bool = False
 
 
 _C_LIKE = Dialect((_BLOCK, _SLASHES))
-PLAIN = Dialect((_BLOCK, _SLASHES), needs_commas=False, single_quotes=False)
+_SCRIPT = (_HASH, r'""".*?(?:"""|\Z)', r"'''.*?(?:'''|\Z)")
+PLAIN = Dialect((_BLOCK, r"(?<!:)" + _SLASHES), needs_commas=False, single_quotes=False, colon_ranges=True)
 _BY_SUFFIXES = {
     "c h cc cpp cxx hpp hh hxx inc inl ino pde cu cs java kt scala swift go dart": _C_LIKE,
-    "js mjs cjs jsx ts tsx json php": _C_LIKE,
-    "rs v sv": Dialect((_BLOCK, _SLASHES), single_quotes=False),
-    "py pyx pyi r rb pl toml yaml yml": Dialect((_HASH, r'""".*?(?:"""|\Z)', r"'''.*?(?:'''|\Z)")),
-    "m jl sci": Dialect((r"%\{.*?(?:%\}|\Z)", r"%[^\n]*", _HASH, r"\.\.\.[^\n]*"), False, False),
-    "f90 f95 f03 f08": Dialect((r"![^\n]*",)),
+    "js mjs cjs jsx ts tsx json php glsl hlsl cl groovy": _C_LIKE,
+    "rs v sv zig": Dialect((_BLOCK, _SLASHES), single_quotes=False),
+    "py pyx pyi rb pl toml yaml yml": Dialect(_SCRIPT),
+    "r": Dialect((_HASH,), colon_ranges=True),
+    "m jl sci": Dialect((r"%\{.*?(?:%\}|\Z)", r"%[^\n]*", _HASH, _LINE_JOINS), False, False, True),
+    "f90 f95 f03 f08": Dialect((r"![^\n]*", "&"), slashed_lists=True),
     # In fixed form, column 1 marks a comment and column 6 a continued line.
-    "f for f77 ftn": Dialect((r"![^\n]*", r"(?<![^\n])[Cc*](?:[^\n]*)", r"(?<=\n {5})[^ \n]")),
+    "f for f77 ftn": Dialect(
+        (r"![^\n]*", r"(?<![^\n])[Cc*][^\n]*", r"(?<=\n {5})[^ \n]"), slashed_lists=True
+    ),
     "pas pp dpr lpr": Dialect((r"\{.*?(?:\}|\Z)", r"\(\*.*?(?:\*\)|\Z)", _SLASHES)),
-    "lisp lsp cl scm el clj": Dialect((r";[^\n]*",), False, False),
+    "lisp lsp scm el clj": Dialect((r";[^\n]*",), False, False),
     "lua hs adb ads vhd": Dialect((r"--[^\n]*",), single_quotes=False),
-    "vb bas": Dialect((r"'[^\n]*",), single_quotes=False),
+    "vb bas": Dialect((r"'[^\n]*", r"(?<= )_(?=\n)"), single_quotes=False),
 }
 DIALECTS = {f".{suffix}": dialect for names, dialect in _BY_SUFFIXES.items() for suffix in names.split()}
 
-_DIGITS = r"\d+(?:[_']\d+)*"
-_UNSIGNED = rf"(?:{_DIGITS}(?:\.(?!\.)(?:{_DIGITS})?)?|\.{_DIGITS})(?:[eEdD][+-]?\d+)?"
-_NUMBER = (
-    rf"(?P<sign>[-+] {{0,8}})?(?P<top>{_UNSIGNED})(?P<suffix>\w*)"
-    rf"(?: {{0,8}}/ {{0,8}}(?P<bottom>{_UNSIGNED})\w*)?"
-)
+_DIGITS = r"\d++(?:[_']\d++)*+"
+_UNSIGNED = rf"0[xX][\da-fA-F]++|(?:{_DIGITS}(?:\.(?![.*/])(?:{_DIGITS})?)?|\.{_DIGITS})(?:[eEdD][+-]?\d++)?"
+_LITERAL = rf"[-+]?(?>{_UNSIGNED})\w*+"
+LITERAL = re.compile(rf"(,?)\s*+([-+]?)({_UNSIGNED})(\w*)", re.ASCII)
+_SINGLE_SUFFIXES = ("f", "F", "f32", "_f32")
+
+
+def _quoted(dialect: Dialect) -> str:
+    return r'"(?:[^"\\\n]|\\.)*+"?' + (r"|'(?<!\d')(?:[^'\\\n]|\\.)*+'?" if dialect.single_quotes else "")
 
 
 @cache
-def _lexer(dialect: Dialect) -> re.Pattern[str]:
-    quoted = r'"(?:[^"\\\n]|\\.)*"?' + (r"|'(?:[^'\\\n]|\\.)*'?" if dialect.single_quotes else "")
+def _remarks(dialect: Dialect) -> re.Pattern[str]:
+    return re.compile("|".join([*dialect.comments, _quoted(dialect)]), re.DOTALL)
+
+
+@cache
+def lexer(dialect: Dialect) -> re.Pattern[str]:
+    """A `run` of plain numbers is one token, since tables consist of little else."""
     return re.compile(
-        rf"(?P<comment>{'|'.join(dialect.comments)})|(?P<number>{_NUMBER})|(?P<mark>[,;])|(?P<open>[(\[{{])"
-        rf"|(?P<close>[)\]}}])|(?P<word>[^\W\d]\w*(?:(?:\.|::)\w+)*)|(?P<string>{quoted})"
-        r"|(?P<operator>\.?[/*]|<-|[-+=:<>|?%^])",
-        re.DOTALL,
+        r"(?P<define>\#[ \t]*define[ \t]+\w+\b(?!\())"
+        r"|(?P<word>[A-Za-z_$@][\w$]*+(?:::\w+|<[\w:, ]{1,40}>(?=[:({]|\s*[\w\[]+\s*[=({\[]))*+!?(?<!!(?==)))"
+        rf"|(?P<run>{_LITERAL}(?:(?:\s*+,\s*+|\s++){_LITERAL}){{2,}}(?![ \t]*(?:[*/:^=<>]|\.[*/.]|[-+] )|[-+]))"
+        rf"|(?P<number>(?>{_UNSIGNED})\w*)|(?P<mark>[,;])|(?P<open>[(\[{{])|(?P<close>[)\]}}])"
+        rf"|(?P<member>(?:\.|->)[A-Za-z_]\w*)|(?P<string>{_quoted(dialect)})"
+        r"|(?P<operator>\.\.=?|\.?(?:\*\*|//|<<|>>|[-+*/^])=?|<-(?!\d)|[=-]>|[:=!<>]=+|[=:<>|&?%!])",
+        re.ASCII,
     )
 
 
-def tokens(text: str, dialect: Dialect) -> Iterator[tuple[str, re.Match[str], int]]:
-    """Each token's kind, match and line. Blanks, comments and line continuations are left out."""
-    line, counted = 1, 0
-    for match in _lexer(dialect).finditer(text):
-        kind = match.lastgroup
-        if kind and kind != "comment":
-            start = match.start()
-            line += text.count("\n", counted, start)
-            counted = start
-            yield kind, match, line
+def _blanked(text: str) -> str:
+    return _NOT_NEWLINE.sub(" ", text) if "\n" in text else " " * len(text)
 
 
-def number_text(match: re.Match[str]) -> str:
-    """A number token without the language's decorations."""
-    text = match["top"] + (f"/{match['bottom']}" if match["bottom"] else "")
-    if not text.isdigit():
-        text = text.replace("_", "").replace("'", "").replace("d", "e").replace("D", "e")
-    elif text == "0" and re.fullmatch(r"[xX][0-9a-fA-F]{1,16}[uUlL]*", match["suffix"]):
-        text = str(int(match["suffix"][1:].rstrip("uUlL"), 16))
-    return "-" + text if match["sign"] and match["sign"][0] == "-" else text
+def _bracketed(match: re.Match[str]) -> str:
+    found = match[0]
+    return {"(/": "[ ", "/)": " ]"}.get(found) or found[:-1].replace("/", "[") + "]"
+
+
+def without_comments(text: str, dialect: Dialect) -> tuple[str, list[tuple[int, int]]]:
+    """The code, with each character where it was; and the comments' spans, a block of lines as one."""
+    spans: list[tuple[int, int]] = []
+
+    def blank(match: re.Match[str]) -> str:
+        found, (start, end) = match[0], match.span()
+        if found[0] in ("\"'" if dialect.single_quotes else '"') and found[:3] not in ('"""', "'''"):
+            return found
+        if spans and start - spans[-1][1] < 200 and text[spans[-1][1] : start].isspace():
+            start = spans.pop()[0]
+        spans.append((start, end))
+        return _blanked(found)
+
+    code = _remarks(dialect).sub(blank, text)
+    return _FORTRAN_LIST.sub(_bracketed, code) if dialect.slashed_lists else code, spans
+
+
+def only_comments(text: str, spans: list[tuple[int, int]]) -> str:
+    """What the comments at `spans` say, with each character where it was, and a `;` after each."""
+    pieces, done = [], 0
+    for start, end in spans:
+        gap = _blanked(text[done:start])
+        said = _COMMENT_MARKS.sub(lambda mark: " " * len(mark[0]), text[start:end])
+        pieces += [gap.replace("\n ", "\n;", 1), said]
+        done = end
+    return "".join(pieces)
+
+
+def literal_cell(match: re.Match[str]) -> Cell | None:
+    """The number that `LITERAL` matched, without the language's decorations."""
+    _, sign, text, suffix = match.groups()
+    start, end = match.span(3)
+    if text.isdigit() and len(text) < 100:
+        text = "-" + text if sign == "-" else text
+        return Cell(text, float(text), "integer", start, end)
+    if text[1:2] in ("x", "X"):
+        text = str(int(text[:100], 16))
+    cell = make_cell(sign + re.sub("[dD]", "e", re.sub("[_']", "", text)), start, end)
+    if cell:
+        cell.single_precision = suffix in _SINGLE_SUFFIXES
+    return cell

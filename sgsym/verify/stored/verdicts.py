@@ -1,63 +1,64 @@
-"""Judges the identified rows of one file against what the user and the file say that they are."""
+"""Judges the candidates of one file against what the user and the file say that they are."""
 
-import re
-from collections import defaultdict
-from collections.abc import Callable, Hashable, Sequence
-from dataclasses import replace
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field, replace
 from math import factorial
-from typing import Any
+from typing import NamedTuple
 
-from sgsym.exact.kernel import Kernel, kernel, varied
+from sgsym.exact.kernel import Kernel, varied
+from sgsym.verify.cells import blank
 from sgsym.verify.compare import compare
 from sgsym.verify.findings import Finding, judge
 from sgsym.verify.published import inherited_from
-from sgsym.verify.stored.evidence import Match, try_match
-from sgsym.verify.stored.identify import Search
-from sgsym.verify.stored.rows import Context
+from sgsym.verify.stored.candidates import Candidate, Contents, Source, Stated
+from sgsym.verify.stored.claims import Claim, claims_in, is_called_the_filter, same_at_degree
+from sgsym.verify.stored.divisions import likeliest_norm
+from sgsym.verify.stored.identify import LABELLED, Search, kernel_or_none
+from sgsym.verify.stored.layouts import Layout, unframe
+from sgsym.verify.stored.score import LIKELY, SURE, Match, is_plain, read_as, with_norm
 
-_NEWEST_FIRST = re.compile(r"newest|most recent|latest|causal|convol", re.IGNORECASE)
-
-
-def _same_at_degree(k: Kernel, degree: int) -> Kernel | None:
-    """`k` under another degree, if that has the same coefficients."""
-    if not k.deriv <= degree < k.window or abs(degree - k.degree) > 1:
-        return None
-    other = varied(k, degree=degree)
-    return other if other.coefficients == k.coefficients else None
+NO_SUCH_FILTER = "not a Savitzky-Golay filter"
+OTHER_WINDOW, OTHER_DEGREE = "another window than stated", "another degree than stated"
+_USUAL_DEGREE = 2
+_LARGEST_STATED_WINDOW = 2001
 
 
-def _nearest(matches: Sequence[Match], says: Callable[[Context], object]) -> list[Context | None]:
-    """For each row, the nearest text that says something: around it, or else above an earlier neighbour."""
-    latest: dict[Hashable, Context | None] = {}
-    found = []
-    for match in matches:
-        block = match.row.block
-        latest[block] = next(filter(says, match.row.context.outwards()), None) or latest.get(block)
-        found.append(latest[block])
-    return found
+class Verdict(NamedTuple):
+    match: Match
+    finding: Finding
+    claim: Claim
+
+
+@dataclass
+class Verdicts:
+    """`unjudged` are the rows that are likely to be filters, each with the reason that it has no verdict."""
+
+    judged: list[Verdict] = field(default_factory=list)
+    unjudged: list[tuple[Candidate, str]] = field(default_factory=list)
+    left_out: int = 0
 
 
 def _in_order(match: Match, search: Search, newest_first: bool) -> Match:
     """Settles the direction of a full window, which its numbers leave open."""
     k, layout = match.kernel, match.layout
-    if layout.form != "full" or match.row.stated.degree is not None:
+    if layout.form != "full" or match.row.stated.degree is not None or match.row.shape:
         return match
     mirrored = search.convolution
     if mirrored is None and k.offset and k.deriv % 2 == 0:
         if search.pinned.offset is not None:
             mirrored = layout.mirrored ^ (search.pinned.offset == -k.offset)
-        elif 2 * k.offset == 1 - k.window and newest_first:
+        elif 2 * k.offset == 1 - k.window and newest_first and match.row.written_as != "sum":
             mirrored = not layout.mirrored
     if mirrored is None or mirrored == layout.mirrored:
         return match
-    other = varied(k, offset=-k.offset)
-    turned = try_match(match.row, replace(layout, mirrored=mirrored), other, search.template, may_turn=False)
-    return replace(turned, stored=replace(turned.stored, norm=match.stored.norm)) if turned else match
+    other, layout = varied(k, offset=-k.offset), layout._replace(mirrored=mirrored)
+    turned = read_as(match.row, layout, other, search.template, match.support, may_mirror=False) or match
+    return with_norm(turned, match.stored.norm) if match.stored.norm else turned
 
 
-def _wanted(matches: Sequence[Match], search: Search) -> list[Match]:
+def _wanted(matches: Sequence[Match], pinned: Stated) -> list[Match]:
     """The rows that the flags ask about. A row of another degree stays only if none has the degree given."""
-    pinned = search.pinned
     kept = [
         match
         for match in matches
@@ -67,7 +68,7 @@ def _wanted(matches: Sequence[Match], search: Search) -> list[Match]:
     ]
     if pinned.degree is None:
         return kept
-    fitting = [match for match in kept if _same_at_degree(match.kernel, pinned.degree)]
+    fitting = [match for match in kept if same_at_degree(match.kernel, pinned.degree)]
     present = {(match.kernel.deriv, match.row.block) for match in fitting}
     covered = {(match.kernel.window, match.kernel.deriv) for match in fitting}
     others = [m for m in kept if (m.kernel.window, m.kernel.deriv) not in covered]
@@ -77,88 +78,157 @@ def _wanted(matches: Sequence[Match], search: Search) -> list[Match]:
     return [match for match in kept if match.row in rows]
 
 
-def _stated_degrees(matches: Sequence[Match], search: Search) -> list[set[int]]:
-    """What a flag or the nearest comment says. A comment that fits some of its rows is held against none."""
-    if search.pinned.degree is not None:
-        return [{search.pinned.degree}] * len(matches)
-    sources = [
-        source if match.row.stated.degree is None and match.kernel.degree > 0 else None
-        for match, source in zip(matches, _nearest(matches, lambda context: context.degrees), strict=True)
-    ]
-    fits = [
-        source is not None and any(_same_at_degree(match.kernel, degree) for degree in source.degrees)
-        for match, source in zip(matches, sources, strict=True)
-    ]
-    partly_true: set[Context | None] = {source for source, fit in zip(sources, fits, strict=True) if fit}
-    return [
-        source.degrees if source and (fit or source not in partly_true) else set()
-        for source, fit in zip(sources, fits, strict=True)
-    ]
+def _asked_for(claim: Claim, window: int, degree: int, deriv: int, stated: Stated) -> Kernel | None:
+    """The filter that the labels describe; the arguments stand in for what they leave unsaid."""
+    window = claim.window or window
+    degree = degree if degree in claim.degrees or not claim.degrees else min(claim.degrees)
+    fits = 1 < window <= _LARGEST_STATED_WINDOW
+    return kernel_or_none(window, min(degree, window - 1), deriv, stated) if fits else None
 
 
-def _dropped_from(finding: Finding) -> int | None:
-    """The wider window whose row this is, with entries left out."""
-    k, stored = finding.kernel, finding.comparison.stored
-    for window in (k.window + 1, k.window + 2) if not k.offset and not k.weights else ():
-        wider = kernel(window, k.degree, k.deriv)
-        scale = stored.nominal_scale(k.deriv) or wider.denominator
-        values = (scale * c for c in wider.coefficients)
-        unit = [10.0**cell.last_place if cell.kind == "decimal" else 0 for cell in stored.entries]
-        pairs = zip(stored.entries, unit, strict=True)
-        if all(any(abs(cell.value - value) <= slack for value in values) for cell, slack in pairs):
-            return window
-    return None
-
-
-def _finding(
-    match: Match, degrees: set[int], reversed_table: bool, signed: bool, no_factorial: bool
-) -> Finding:
-    k, stored = match.kernel, match.stored
-    agreed = next(filter(None, (_same_at_degree(k, degree) for degree in sorted(degrees))), None)
-    k = agreed or k
+def _finding(match: Match, claim: Claim, search: Search, reversed_table: bool) -> Finding:
+    k, comparison = match.kernel, match.comparison
+    agreed = next(filter(None, (same_at_degree(k, degree) for degree in sorted(claim.degrees))), None)
+    if match.halves_reversed:
+        comparison = compare(match.stored, k)
+    signed = search.convolution is not None or match.row.stated.deriv is not None or not match.stored.bare
     finding = judge(
-        stored,
-        k,
+        replace(comparison, kernel=agreed) if agreed and agreed is not k else comparison,
         expect_reversed=match.halves_reversed or (reversed_table and match.share < 0.5),
-        signed=signed or compare(stored, k).stored.nominal_scale(0) is not None,
+        signed=signed,
     )
-    if no_factorial and finding.comparison.norm_factor * factorial(k.deriv) == 1 and k.deriv > 1:
-        del finding.causes["d! left out"]
-        finding.errors = [error for error in finding.errors if error.place is not None]
-    if degrees and not agreed:
-        stated = " or ".join(map(str, sorted(degrees)))
-        finding.causes["another degree than stated"] = f"degree {stated} is stated; this is degree {k.degree}"
-    if (
-        2 * len(finding.remaining) > k.window
-        and "wrong entry" in finding.causes
-        and (wider := _dropped_from(finding))
-    ):
-        del finding.causes["wrong entry"]
-        finding.causes["dropped entry or missing comma"] = (
-            f"this is the row of window {wider}, with entries missing"
-        )
+    if search.without_factorial and finding.comparison.norm_factor * factorial(k.deriv) == 1 and k.deriv > 1:
+        finding.causes.pop("d! left out", None)
+        finding.errors = [error for error in finding.errors if error.sample is not None]
+    if claim.degrees and not agreed and k.degree > 0 and not match.row.shape:
+        stated = " or ".join(map(str, sorted(claim.degrees)))
+        finding.causes[OTHER_DEGREE] = f"degree {stated} is stated; this is degree {k.degree}"
+    if claim.window not in (None, k.window) and not match.row.shape:
+        finding.causes[OTHER_WINDOW] = f"window {claim.window} is stated; this is window {k.window}"
+    if OTHER_DEGREE in finding.causes or OTHER_WINDOW in finding.causes:
+        offset = k.offset * ((claim.window or k.window) - 1) / (k.window - 1 or 1)
+        finding.asked = _asked_for(claim, k.window, k.degree, k.deriv, Stated(offset=offset, weights=k.weights))
     if source := inherited_from(finding):
         finding.causes["known misprint"] = f"inherited from {source}"
     return finding
 
 
-def verdicts(matches: Sequence[Match], search: Search, without_factorial: bool) -> list[dict[str, Any]]:
-    remarks = _nearest(matches, lambda context: _NEWEST_FIRST.search(context.text))
-    ordered = [_in_order(match, search, bool(remark)) for match, remark in zip(matches, remarks, strict=True)]
-    matches = _wanted(ordered, search)
-    turned: dict[Hashable, list[bool]] = defaultdict(list)
-    for match in matches:
-        turned[match.row.block].append(match.halves_reversed)
-    mostly_turned = {block for block, flags in turned.items() if 2 * sum(flags) > len(flags)}
-    documents = []
-    for match, degrees in zip(matches, _stated_degrees(matches, search), strict=True):
-        signed = search.convolution is not None or match.row.stated.deriv is not None
-        finding = _finding(match, degrees, match.row.block in mostly_turned, signed, without_factorial)
-        document = finding.document()
-        for entry, error in zip(document["errors"], finding.errors, strict=True):
-            entry["line"] = error.found.line
-        entries = document["corrected"]["entries"]
-        document["corrected"]["as_stored"] = [entries[index] for index in match.layout.indices(len(entries))]
-        norm = "" if finding.comparison.stored.nominal_scale(0) is not None else ", no norm found"
-        documents.append({"line": match.row.line, "layout": f"{match.layout}{norm}", **document})
-    return documents
+def _against(row: Candidate, layout: Layout, k: Kernel, search: Search, weak: Match | None) -> Verdict | None:
+    """The verdict on a row that is said to be `k`, and does not look like it."""
+    support = {"labels": LABELLED}
+    match = read_as(row, layout, k, search.template, support)
+    if match and weak and weak.stored.norm and not match.stored.norm:
+        match = with_norm(match, weak.stored.norm)
+    norm, _, core = unframe(row, layout.frame)
+    if match and all(cell.text for cell in match.stored.entries):
+        finding = _finding(match, Claim(), search, False)
+        if match.share < 0.5 and finding.causes.pop("wrong entry", None) is not None:
+            finding.causes = {NO_SUCH_FILTER: "the code calls it one"}
+    else:
+        # Entries that are too many or too few have no places in the window.
+        entries = (*core, *[blank(row.start)] * k.window)[: k.window]
+        stored = replace(search.template, entries=entries, norm=norm or likeliest_norm(row.division))
+        match = Match(row, layout, stored, compare(stored, k), False, {}, 0, support)
+        count = len(layout.indices(k.window))
+        finding = Finding(match.comparison, [], [], {NO_SUCH_FILTER: f"it has {len(core)} entries, not {count}"}, k)
+    if weak and weak.share > 0.7 and weak.kernel.window > k.window and not finding.ok:
+        detail = f"this is the row of window {weak.kernel.window}, with entries missing"
+        finding.causes["dropped entry or missing comma"] = detail
+    return Verdict(match, finding, Claim(k.window, keyed=True))
+
+
+def _symmetry(values: Sequence[float]) -> int | None:
+    """The derivative that a whole window must be meant for, if it has a centre."""
+    pairs = list(zip(values, values[::-1], strict=True))
+    if len(values) % 2 == 0 or len(values) < 3:
+        return None
+    if sum(a != b for a, b in pairs) <= 2 * (len(values) > 5):
+        return 2 if abs(sum(values)) < 0.05 * max(map(abs, values)) else 0
+    return 1 if sum(a != -b for a, b in pairs) <= 2 * (len(values) > 5) else None
+
+
+def _may_be_weighted(row: Candidate, deriv: int) -> bool:
+    """A fit with weights has other coefficients, and still passes a parabola unchanged."""
+    moments = [value * (n - len(row.values) // 2) ** 2 for n, value in enumerate(row.values)]
+    passes = deriv == 0 and abs(sum(moments)) < 1e-3 * sum(map(abs, moments))
+    return passes or any("weighted" in c.text.lower() or "--weights" in c.text for c in row.context.outwards())
+
+
+class _Judge:
+    def __init__(self, matches: Sequence[Match], source: Source, search: Search, named: bool) -> None:
+        self.source, self.search, self.named = source, search, named
+        self.sure = {match.row: match for match in matches if match.bits >= SURE}
+        self.weak = {match.row: match for match in matches if match.bits < SURE}
+        self.taken = {cell for row in self.sure for cell in row.cells}
+        self.counts = Counter(row.block for row in self.sure)
+        self.verdicts = Verdicts()
+
+    def block(self, rows: Sequence[Candidate], wanted: set[Candidate]) -> None:
+        claims = claims_in(rows, self.sure)
+        filters = [self.sure[row] for row in rows if row in self.sure]
+        reversed_table = 2 * sum(match.halves_reversed for match in filters) > len(filters)
+        guide = next(iter(filters), None)
+        for row in rows:
+            claim, match = self._overruled(row, claims[row]), self.sure.get(row)
+            damaged = match and not match.clean and claim.keyed and claim.window != match.kernel.window
+            if match and not damaged:
+                guide = match
+                if row in wanted:
+                    match = _in_order(match, self.search, claim.newest_first)
+                    finding = _finding(match, claim, self.search, reversed_table)
+                    self.verdicts.judged.append(Verdict(match, finding, claim))
+            elif match or self.taken.isdisjoint(row.cells):
+                self._other(row, claim, guide, in_a_table=2 * len(filters) >= len(rows))
+
+    def _overruled(self, row: Candidate, claim: Claim) -> Claim:
+        if self.search.pinned.degree is not None:
+            return claim._replace(degrees=frozenset([self.search.pinned.degree]))
+        return claim if row.stated.degree is None else Claim()
+
+    def _other(self, row: Candidate, claim: Claim, guide: Match | None, in_a_table: bool) -> None:
+        """A row that its numbers do not show to be a filter may still be called one, or stand among them."""
+        weak = self.sure.get(row) or self.weak.get(row)
+        layout = guide.layout if guide and row.written_as != "sum" else Layout()
+        core = [cell.approximate for cell in unframe(row, layout.frame).core]
+        called = is_called_the_filter(row, self.source.name, self.counts)
+        if row.unread is not None:
+            self.verdicts.unjudged.append((row, f"{row.unread!r} is not read as a number"))
+        if row.unread is not None or len(core) < 3 or row.shape:
+            return
+        k, deriv = None, _symmetry(core)
+        if guide and claim.keyed and not guide.kernel.offset and not guide.row.shape:
+            k = _asked_for(claim, 0, guide.kernel.degree, guide.kernel.deriv, Stated())
+        elif called and deriv is not None and not _may_be_weighted(row, deriv):
+            layout = Layout(layout.frame)
+            degree = weak.kernel.degree if weak and weak.clean else _USUAL_DEGREE
+            k = _asked_for(claim, len(core), degree, deriv, Stated())
+        verdict = k and self.search.pinned == Stated() and _against(row, layout, k, self.search, weak)
+        if verdict:
+            self.verdicts.judged.append(verdict)
+            self.taken.update(row.cells)
+        elif called:
+            self.verdicts.unjudged.append((row, "it is called a Savitzky-Golay filter, but is none that is known"))
+        elif in_a_table and guide and row.written_as == "list" and not isinstance(row.block, str) and not row.view:
+            self.verdicts.unjudged.append((row, "it stands among filters, but is none that is known"))
+        elif self.named and weak and weak.bits >= LIKELY and not is_plain(weak.kernel) and not row.view:
+            k = weak.kernel
+            likeness = f"it resembles window {k.window}, degree {k.degree}, deriv {k.deriv}, but too little to tell"
+            self.verdicts.unjudged.append((row, likeness))
+
+
+def verdicts(matches: Sequence[Match], contents: Contents, source: Source, search: Search, named: bool) -> Verdicts:
+    judge_ = _Judge(matches, source, search, named)
+    ordered = [_in_order(match, search, False) for match in judge_.sure.values()]
+    wanted = {match.row for match in _wanted(ordered, search.pinned)}
+    blocks: dict[Hashable, list[Candidate]] = defaultdict(list)
+    for row in contents.rows:
+        blocks[row.block].append(row)
+    for block, rows in blocks.items():
+        if judge_.counts[block] or not rows[0].view:
+            judge_.block(rows, wanted)
+    found = judge_.verdicts
+    order = {row: position for position, row in enumerate(contents.rows)}
+    found.judged.sort(key=lambda v: (v.match.row.table_start or v.match.row.start, order[v.match.row]))
+    found.unjudged.sort(key=lambda item: item[0].start)
+    found.left_out = len(ordered) - len(wanted)
+    return found

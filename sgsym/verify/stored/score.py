@@ -1,0 +1,238 @@
+"""One score for how surely a row is meant to be a given filter. It is a sum of named terms, in bits.
+
+A bit is a factor of two in the odds against chance. The terms from the numbers are worked out here; the
+surroundings, the neighbours and the labels add theirs.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from math import factorial, log2
+
+from sgsym.exact.kernel import Kernel, varied
+from sgsym.verify.cells import Cell
+from sgsym.verify.compare import Comparison, Stored, compare, compare_unreversed
+from sgsym.verify.stored.candidates import Candidate
+from sgsym.verify.stored.catalogue import rarity
+from sgsym.verify.stored.divisions import likeliest_norm, right_norm, wrong_norm
+from sgsym.verify.stored.layouts import Layout, unfold, unframe
+from sgsym.verify.stored.words import NAMES_A_BASIS, NAMES_TAPS, NAMES_THE_FILTER, names_a_helper
+from sgsym.verify.surfaces import Surface
+
+SURE, LIKELY = 11.0, 8.0  # a row is judged from the first, and counted as not checked from the second
+
+_MIRROR_IMAGE = 1.5  # a second half adds little: Gaussians are symmetric too
+_MOST_FOR_AN_ENTRY = 16.0
+_WRONG_ENTRY, _DROPPED_ENTRY, _ANY_FAULT, _MOSTLY_WRONG = 2.0, 3.0, 2.0, 6.0
+_REVERSED_HALVES, _APPROXIMATION = 5.0, 4.0
+_MOST_FOR_A_PLAIN_SHAPE = 4.0
+_PLAIN_NORM = 1.7  # times its bits: enough for the shortest ramp over 10 to stand alone
+_ANOTHER_KIND = 10.0
+
+Terms = dict[str, float]
+
+
+@dataclass(frozen=True)
+class Match:
+    """A row read as a filter. `support` holds the terms that do not come from its numbers."""
+
+    row: Candidate
+    layout: Layout
+    stored: Stored
+    comparison: Comparison
+    halves_reversed: bool
+    numbers: Terms
+    share: float  # of the distinct nonzero entries, that agree
+    support: Terms
+
+    @property
+    def kernel(self) -> Kernel:
+        return self.comparison.kernel
+
+    @property
+    def clean(self) -> bool:
+        return self.comparison.clean and not self.halves_reversed
+
+    @cached_property
+    def bits(self) -> float:
+        return sum(self.numbers.values()) + sum(self.support.values())
+
+    def supported(self, **terms: float) -> "Match":
+        return replace(self, support=self.support | terms)
+
+
+def is_plain(k: Kernel) -> bool:
+    """Constants, ramps and signed binomials are filters, but stand in all sorts of code for other reasons."""
+    n = k.numerators
+    if isinstance(k, Surface):
+        return k.degree < 2 or len(set(map(abs, n))) <= 2
+    straight = all(a - 2 * b + c == 0 for a, b, c in zip(n, n[1:], n[2:], strict=False))
+    return straight or k.deriv == k.window - 1 or n.count(0) == k.window - 1
+
+
+def _size_bits(number: float) -> float:
+    return min(log2(2 * abs(number) + 1), _MOST_FOR_AN_ENTRY) if number else 1.0
+
+
+def _agreement_bits(comparison: Comparison, index: int, rounded: bool) -> float:
+    k, cell = comparison.kernel, comparison.stored.entries[index]
+    exact = _size_bits(k.numerators[index])
+    if not rounded or cell.kind == "fraction":
+        return exact
+    if comparison.stored.kind == "integer":
+        return min(_size_bits(cell.approximate), exact + 1) - 1
+    # 0.30000000000000004 says no more than 3/10.
+    c = k.coefficients[index]
+    written = _size_bits(int(cell.digits.rstrip("0")[:6] or 0))
+    return min(written, _size_bits(c.numerator) + log2(c.denominator)) - comparison.approximation
+
+
+def _lost_sign(comparison: Comparison, index: int) -> bool:
+    found = comparison.stored.entries[index].approximate
+    return abs(found + comparison.expected(index)) < 0.01 * abs(found)
+
+
+def _entries(comparison: Comparison, full: bool) -> tuple[list[float], float, float]:
+    """The bits of each distinct entry that agrees, the other credits and costs, and the share that agree."""
+    k, entries = comparison.kernel, comparison.stored.entries
+    rounded = comparison.stored.kind == "decimal" or comparison.approximation or comparison.fixed_point
+    wrong = set() if comparison.approximation else set(comparison.wrong)
+    groups: dict[int, list[int]] = {}
+    for index, numerator in enumerate(k.numerators):
+        groups.setdefault(abs(numerator), []).append(index)
+    agreeing: dict[float, float] = {}
+    rest, right = -_DROPPED_ENTRY * sum(not entries[index].text for index in wrong) / (2 - full), 0
+    for size, indices in groups.items():
+        good = [index for index in indices if index not in wrong] if wrong else indices
+        if good and size:
+            agreeing[abs(entries[good[0]].approximate)] = _agreement_bits(comparison, good[0], rounded)
+            right += 1
+        elif good:
+            rest += 1
+        elif entries[indices[0]].text:
+            rest += _lost_sign(comparison, indices[0]) * _size_bits(size) / 2 - _WRONG_ENTRY
+        if full and len(good) > 1:
+            rest += _MIRROR_IMAGE
+        rest -= _WRONG_ENTRY * max(len(indices) - len(good) - 1, 0) / 2 * bool(good)
+    return list(agreeing.values()), rest, right / (len(groups) - (0 in groups))
+
+
+def _frame_bits(row: Candidate, layout: Layout, comparison: Comparison) -> float:
+    """A key should be the window or its half; and what is set aside as the norm should be right."""
+    window = comparison.kernel.window
+    bits = 0.0
+    for cell in row.cells[: layout.frame.keys]:
+        if cell.approximate in (window, window // 2):
+            bits += 0.5
+        else:
+            bits -= 1.5 if cell.approximate <= 10 or cell.value == abs(comparison.scale) else 5
+    if layout.frame.norm:
+        bits -= 0.5 if abs(comparison.norm_factor) == 1 else 3
+    return bits
+
+
+def _is_another_kind(row: Candidate, comparison: Comparison, confirmed: bool) -> bool:
+    """Bells, axes and orthogonal polynomials stand beside these filters, and resemble them."""
+    k, stored = comparison.kernel, comparison.stored
+    if comparison.wrong and min(row.values) >= 0 > min(k.numerators) and k.deriv % 2 == 0:
+        return not all(_lost_sign(comparison, n) for n in comparison.wrong if k.numerators[n] < 0)
+    if k.deriv < k.degree or (confirmed and abs(comparison.norm_factor) == 1):
+        return False
+    if names_a_helper(row.name) or NAMES_A_BASIS.search(row.name + row.context.text[-80:] + row.context.remark):
+        return True
+    called_taps = NAMES_TAPS.search(row.name) or NAMES_THE_FILTER.search(row.name) or row.written_as == "sum"
+    return not confirmed and (stored.kind == "decimal" or (k.degree < 2 and stored.bare and not called_taps))
+
+
+def _weigh(row: Candidate, layout: Layout, comparison: Comparison, turned: bool) -> tuple[Terms, float]:
+    k, stored, scale = comparison.kernel, comparison.stored, abs(comparison.scale)
+    agreeing, rest, share = _entries(comparison, layout.form == "full")
+    factor = abs(comparison.norm_factor)
+    confirmed = not stored.bare and (factor == 1 or factor * factorial(k.deriv) == 1)
+    exact = stored.kind != "decimal" and not comparison.approximation and not comparison.fixed_point
+    largest = max(agreeing, default=0.0)
+    terms = {"entries": sum(agreeing) + rest, "scale": 0.0}
+    if confirmed and exact:
+        terms["scale"] = _size_bits(k.denominator)
+    elif not confirmed and scale != k.denominator and not comparison.fixed_point:
+        terms["scale"] = 1 - largest  # one entry went into finding it
+    if is_plain(k):
+        # Only the scale tells a filter from any other ramp, and only a stored norm from a box.
+        share = min(share, 1 - len(comparison.wrong) / k.window * (2 - 2 * comparison.approximation))
+        telling = min(largest if stored.kind == "decimal" else terms["scale"], log2(k.denominator) + 1)
+        boxed = k.degree == 0 and not layout.frame.norm
+        terms["entries"] = min(terms["entries"], _MOST_FOR_A_PLAIN_SHAPE - 2 * _WRONG_ENTRY * (share < 1))
+        terms["scale"] = telling * max(share, 0) * (1 if boxed else _PLAIN_NORM) if confirmed else -1 - 3 * boxed
+    terms["layout"] = _frame_bits(row, layout, comparison) - 2 * (comparison.scale < 0)
+    terms["rarity"] = -rarity(k.window, k.degree, k.deriv, float(2 * k.offset), layout.form)
+    terms["faults"] = -(
+        _ANY_FAULT * (not comparison.clean)
+        + _MOSTLY_WRONG * (share < 0.5)
+        + _APPROXIMATION * comparison.approximation * (1 + is_plain(k))
+        + _REVERSED_HALVES * turned * (1 + 3 * (4 * len(comparison.wrong) > k.window))
+    )
+    terms["another kind"] = -_ANOTHER_KIND * _is_another_kind(row, comparison, confirmed)
+    return terms, share
+
+
+def _compared(row: Candidate, stored: Stored, k: Kernel) -> Comparison:
+    """The comparison, with whichever part of the row's division is the norm."""
+    comparison = compare(stored, k)
+    division, scale = row.division, abs(comparison.scale) * stored.delta**k.deriv
+    if not stored.norm or comparison.norm_factor == 1 or not (division.divisors or division.factors):
+        return comparison
+    norm = right_norm(division, scale) or wrong_norm(division, scale, k.deriv)
+    if stored.kind != "integer" and (k.deriv or not division.divisors):
+        # These are scaled already, so the division may be by a spacing.
+        plain = compare(replace(stored, norm=None), k)
+        if plain.norm_factor == 1 and len(plain.wrong) <= len(comparison.wrong):
+            return plain
+    return comparison if norm is stored.norm else compare(replace(stored, norm=norm), k)
+
+
+def _scored(row: Candidate, layout: Layout, comparison: Comparison, support: Terms, turn: bool) -> Match:
+    k, stored = comparison.kernel, comparison.stored
+    match = Match(row, layout, stored, comparison, False, *_weigh(row, layout, comparison, False), support)
+    mostly_wrong = 2 * len(comparison.wrong) > k.window >= 5 and not comparison.approximation
+    if not k.offset and not row.shape and (mostly_wrong or (turn and comparison.wrong)):
+        turned = compare_unreversed(stored, k)
+        other = Match(row, layout, stored, turned, True, *_weigh(row, layout, turned, True), support)
+        if other.share > match.share and (turn or other.bits > match.bits):
+            return other
+    return match
+
+
+def with_norm(match: Match, norm: Cell) -> Match:
+    comparison = compare(replace(match.stored, norm=norm), match.kernel)
+    return _scored(match.row, match.layout, comparison, match.support, match.halves_reversed)
+
+
+def read_as(
+    row: Candidate,
+    layout: Layout,
+    k: Kernel,
+    template: Stored,
+    support: Terms,
+    *,
+    may_mirror: bool = True,
+    reversed_halves: bool = False,
+) -> Match | None:
+    """The row read as `k`. An odd derivative that comes out negated is read the other way round."""
+    parts = unframe(row, layout.frame)
+    entries = unfold(parts, layout, k)
+    if entries is None:
+        return None
+    stored = Stored(entries, parts.norm or likeliest_norm(row.division), template.delta, template.ulps)
+    comparison = _compared(row, stored, k)
+    if may_mirror and k.deriv % 2 and comparison.scale < 0:
+        mirrored, other = layout._replace(mirrored=not layout.mirrored), _mirror_image(k)
+        return read_as(row, mirrored, other, template, support, may_mirror=False, reversed_halves=reversed_halves)
+    return _scored(row, layout, comparison, support, reversed_halves)
+
+
+def _mirror_image(k: Kernel) -> Kernel:
+    return varied(k, offset=-k.offset) if k.offset else k
+
+
+def best_of(matches: Sequence[Match | None]) -> Match | None:
+    return max(filter(None, matches), key=lambda match: match.bits, default=None)
