@@ -157,14 +157,17 @@ def _scores(runs: Sequence[Run], catalogue: _Catalogue) -> Floats:
     scales = _logarithms(sizes)[:, :, None] - catalogue.logarithms
     each = np.arange(len(runs))
 
-    def agreement(scale: Floats, loose: Floats) -> Floats:
+    def agreement(scale: Floats, loose: Floats, for_exactness: Floats) -> Floats:
         off = np.abs(scales - scale)
         near, exact = (off <= loose[:, :, None]).astype(np.float32), (off <= _EXACT).astype(np.float32)
-        return np.asarray(gains @ near + _FOR_EXACTNESS * shares @ exact)[:, 0]
+        return np.asarray(gains @ near + (for_exactness * shares) @ exact)[:, 0]
 
-    best = agreement(_logarithms(np.array([run.norm for run in runs]))[:, None, None], slack)
+    norms = _logarithms(np.array([run.norm for run in runs]))[:, None, None]
+    for_the_norm = 2 * np.abs(norms) / shares.sum(axis=2, keepdims=True)
+    best = agreement(norms, slack, _FOR_EXACTNESS + for_the_norm)
+    usual = np.full_like(norms, _FOR_EXACTNESS)
     for anchor in (sizes.argmax(axis=1), 0 * each, 0 * each - 1):
-        fitted = agreement(scales[each, anchor][:, None, :], slack + slack[each, anchor][:, None])
+        fitted = agreement(scales[each, anchor][:, None, :], slack + slack[each, anchor][:, None], usual)
         np.maximum(best, fitted - (bits[each, anchor] + _FOR_EXACTNESS)[:, None] / 2, out=best)
     return np.asarray(best - _FOR_A_MISS * shares.sum(axis=2) - catalogue.costs)
 

@@ -29,6 +29,7 @@ class _Offer(NamedTuple):
     slot: Hashable
     cell: Cell
     name: str
+    beside: bool = False
 
 
 def _scale(match: Match) -> Fraction:
@@ -86,7 +87,7 @@ class _Surroundings:
         for side, near in sides.items():
             for cell, name, place in near:
                 if low < cell.start < high:
-                    yield _Offer((stem(name), place, side), cell, name)
+                    yield _Offer((stem(name), place, side), cell, name, beside=True)
 
     def _under_a_key(self, match: Match) -> Iterator[_Offer]:
         for role, key in (("window", match.kernel.window), ("half", match.kernel.window // 2)):
@@ -104,7 +105,7 @@ class _Surroundings:
         for array in self.arrays[max(at - _NEAREST_ARRAYS, 0) : at + _NEAREST_ARRAYS]:
             halves = {("half", shift): window // 2 + shift for shift in shifts}
             for rule, place in (places | halves | {("window", 0): window}).items():
-                if 0 <= place < len(array.cells) and array is not row:
+                if 0 <= place < len(array.cells) and not row.start <= array.start <= row.end:
                     name = array.name if rule == (row.block, 0) else ""
                     yield _Offer((array, rule), array.cells[place], name)
 
@@ -123,9 +124,12 @@ class _Surroundings:
         scale = _scale(match)
         if scale > 1 and (cell := self.divisor_of.get(float(scale))) and match.bits >= SURE - 4:
             return cell
-        near = (offer.cell for offer in self._beside(match.row, self.divisors) if offer.cell.start > match.row.end)
-        close = (cell for cell in near if self.lines_between(match.row, cell) <= _LINES_TO_A_NORM)
-        return next((cell for cell in close if scale > 20 and abs(cell.value - scale) < scale / 20), None)
+        for _, cell, _, _ in self._beside(match.row, self.divisors) if scale > 20 else ():
+            lines = self.lines_between(match.row, cell)
+            follows = cell.start > match.row.end and lines <= _LINES_TO_A_NORM
+            if (not lines and is_misprint_of(cell, scale)) or (follows and abs(cell.value - scale) < scale / 20):
+                return cell
+        return None
 
 
 def _traced(match: Match) -> tuple[Cell | None, Cell | None]:
@@ -149,23 +153,23 @@ class _Election:
         self.right: Counter[Hashable] = Counter()
         self.spoken_for: set[int] = set()
         for match in matches:
-            for slot, cell, _ in self.offers[match.row] if match.share > 0.7 else ():
+            for slot, cell, _, _ in self.offers[match.row] if match.share > 0.7 else ():
                 if _agrees(match, cell):
                     self.right[slot] += 1
                     self.spoken_for.add(cell.start)
                 self.offered[slot] += _agrees(match, cell) or match.bits >= SURE
 
     def _holds_norms(self, match: Match, offer: _Offer) -> bool:
-        slot, cell, name = offer
+        slot, cell, name, beside = offer
         right, scale = self.right[slot], _scale(match)
         mostly_right = right > 0 and 2 * right >= self.offered[slot]
         named, lines = self.around.is_named(name), self.around.lines_between(match.row, cell)
         if _agrees(match, cell):
-            return named or right > 1 or (mostly_right and (lines <= _LINES_TO_A_NORM or scale > 100))
+            return named or (mostly_right and right > 1) or (beside and lines <= _LINES_TO_A_NORM) or scale > 200
         if cell.start in self.spoken_for and not (mostly_right and right > 1):
             return False  # another row's
         if is_misprint_of(cell, scale):
-            return named or mostly_right or (scale > 20 and lines <= (2 if scale > 100 else 0))
+            return named or mostly_right or (beside and scale > 20 and lines <= (2 if scale > 100 else 0))
         placeholder = cell.kind != "integer" or (not right and self.around.assigned[name] > 1)
         return not placeholder and ((mostly_right and right > 1) or (named and (mostly_right or lines <= 4)))
 

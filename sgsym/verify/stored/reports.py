@@ -63,6 +63,10 @@ def filter_document(verdict: Verdict, source: Source) -> dict[str, Any]:
     row, document = match.row, finding.document()
     for entry, error in zip(document["errors"], finding.errors, strict=True):
         entry["line"] = source.line(error.found.start)
+        if row.written_as == "assignments" and row.division.repeats and isinstance(entry["i"], int | float):
+            # A statement of its own is shown whole, as the fraction that it assigns.
+            over = row.division.repeats[0].exact
+            entry |= {key: f"{entry[key]}/{over}" for key in ("found", "expected") if isinstance(entry[key], int)}
     entries = document["corrected"]["entries"]
     document["corrected"]["as_stored"] = [entries[index] for index in match.layout.indices(len(entries))]
     bare = finding.comparison.stored.bare

@@ -97,15 +97,18 @@ def _entries(comparison: Comparison, full: bool) -> tuple[list[float], float, fl
     k, entries = comparison.kernel, comparison.stored.entries
     rounded = comparison.stored.kind == "decimal" or comparison.approximation or comparison.fixed_point
     wrong = set() if comparison.approximation else set(comparison.wrong)
+    antisymmetric = k.deriv % 2 and not k.offset
     groups: dict[int, list[int]] = {}
     for index, numerator in enumerate(k.numerators):
-        groups.setdefault(abs(numerator), []).append(index)
+        groups.setdefault(abs(numerator) if antisymmetric else numerator, []).append(index)
     agreeing: dict[float, float] = {}
     rest, right = -_DROPPED_ENTRY * sum(not entries[index].text for index in wrong) / (2 - full), 0
+    strays = 0
     for size, indices in groups.items():
         good = [index for index in indices if index not in wrong] if wrong else indices
         if good and size:
-            agreeing[abs(entries[good[0]].approximate)] = _agreement_bits(comparison, good[0], rounded)
+            written = entries[good[0]].approximate
+            agreeing[abs(written) if antisymmetric else written] = _agreement_bits(comparison, good[0], rounded)
             right += 1
         elif good:
             rest += 1
@@ -113,8 +116,13 @@ def _entries(comparison: Comparison, full: bool) -> tuple[list[float], float, fl
             rest += _lost_sign(comparison, indices[0]) * _size_bits(size) / 2 - _WRONG_ENTRY
         if full and len(good) > 1:
             rest += _MIRROR_IMAGE
-        rest -= _WRONG_ENTRY * max(len(indices) - len(good) - 1, 0) / 2 * bool(good)
-    return list(agreeing.values()), rest, right / (len(groups) - (0 in groups))
+        elif full and good and len(indices) > 1:
+            rest += _MIRROR_IMAGE / 2 * all(_lost_sign(comparison, n) for n in indices if n in wrong)
+        strays += (len(indices) - len(good)) * bool(good)
+    # One stray from its mirror image is a slip. More are unlikely, and leave less that agrees.
+    rest -= _WRONG_ENTRY / 2 * max(strays - 1, 0)
+    share = (right - max(strays - 1, 0) / 2) / (len(groups) - (0 in groups))
+    return list(agreeing.values()), rest, max(share, 0)
 
 
 def _frame_bits(row: Candidate, layout: Layout, comparison: Comparison) -> float:
@@ -135,7 +143,7 @@ def _is_another_kind(row: Candidate, comparison: Comparison, confirmed: bool) ->
     """Bells, axes and orthogonal polynomials stand beside these filters, and resemble them."""
     k, stored = comparison.kernel, comparison.stored
     if comparison.wrong and min(row.values) >= 0 > min(k.numerators) and k.deriv % 2 == 0:
-        return not all(_lost_sign(comparison, n) for n in comparison.wrong if k.numerators[n] < 0)
+        return not all(_lost_sign(comparison, n) for n in comparison.wrong)
     if k.deriv < k.degree or (confirmed and abs(comparison.norm_factor) == 1):
         return False
     if names_a_helper(row.name) or NAMES_A_BASIS.search(row.name + row.context.text[-80:] + row.context.remark):
@@ -153,7 +161,7 @@ def _weigh(row: Candidate, layout: Layout, comparison: Comparison, turned: bool)
     largest = max(agreeing, default=0.0)
     terms = {"entries": sum(agreeing) + rest, "scale": 0.0}
     if confirmed and exact:
-        terms["scale"] = _size_bits(k.denominator)
+        terms["scale"] = _size_bits(k.denominator) * min(2 * share, 1)
     elif not confirmed and scale != k.denominator and not comparison.fixed_point:
         terms["scale"] = 1 - largest  # one entry went into finding it
     if is_plain(k):
@@ -171,7 +179,8 @@ def _weigh(row: Candidate, layout: Layout, comparison: Comparison, turned: bool)
         + _APPROXIMATION * comparison.approximation * (1 + is_plain(k))
         + _REVERSED_HALVES * turned * (1 + 3 * (4 * len(comparison.wrong) > k.window))
     )
-    terms["another kind"] = -_ANOTHER_KIND * _is_another_kind(row, comparison, confirmed)
+    if _is_another_kind(row, comparison, confirmed):
+        terms["another kind"] = -max(_ANOTHER_KIND, terms["entries"])
     return terms, share
 
 

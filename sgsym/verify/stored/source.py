@@ -478,7 +478,7 @@ class _Reader:
         context = (self._context(frame) if alone else None) or self._context_at(first.start)
         rows = list_candidates(run, stem(name), context, name)
         for row in rows:
-            row.bracketed = bool(frame.opener)
+            row.bracketed = bool(frame.opener or name)
         self.contents.rows += rows
         frame.own += rows
         if self.last_scalar and rows:

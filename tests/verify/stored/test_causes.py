@@ -40,7 +40,7 @@ def array(values):
             "// quartic smoothing\n" + array([-21, 14, 39, 54, 59, 54, 39, 14, -21]),
             "another degree than stated",
         ),
-        (array([-2809, 11235, 15916, 11235, -2809]), "rounded approximation"),
+        (array([-857, 3429, 4857, 3429, -857]), "rounded approximation"),
     ],
 )
 def test_cause_is_named(text, cause, verdict):
