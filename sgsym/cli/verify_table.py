@@ -46,7 +46,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--without-factorial", action="store_true", help="accept polynomial coefficients, which leave out d!"
     )
     parser.add_argument(
-        "--strict", action="store_true", help="fail also if a norm was not found, or a likely row was not judged"
+        "--strict",
+        action="store_true",
+        help="fail also if a norm was not found, or a likely row was not judged",
     )
     parser.add_argument("--allow-empty", action="store_true", help="exit 0 if no table is found")
     parser.add_argument("--diff", action="store_true", help="print a patch that corrects the wrong numbers")
@@ -76,16 +78,24 @@ def _advice(arguments: argparse.Namespace, report: dict[str, Any]) -> str:
         return "run it without the flags to see those that were left out"
     return (
         "if the code computes its coefficients, run it with `sgsym verify c`, `verify python` or `verify command`"
-        + ("; to have a file's only row judged, give --window and --degree" if arguments.window is None else "")
+        + (
+            "; to have a file's only row judged, give --window and --degree"
+            if arguments.window is None
+            else ""
+        )
     )
 
 
 def run(arguments: argparse.Namespace) -> int:
     if arguments.diff and arguments.format != "text":
-        raise ParameterError("diff", f"--diff prints a patch, so it cannot go with --format {arguments.format}")
+        raise ParameterError(
+            "diff", f"--diff prints a patch, so it cannot go with --format {arguments.format}"
+        )
     search = search_for(*(getattr(arguments, key) for key in _KEYS))
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    report, files = scan(arguments.paths, search, strict=arguments.strict, with_patch=arguments.diff, cores=cores)
+    report, files = scan(
+        arguments.paths, search, strict=arguments.strict, with_patch=arguments.diff, cores=cores
+    )
     found = report["filters"] or report["silenced"]
     if arguments.format != "text":
         print_json(report if arguments.format == "json" else sarif(report, __version__, arguments.strict))

@@ -27,7 +27,7 @@ Item = TypeVar("Item")
 DEFAULT_ULPS = {FLOAT64: 100, FLOAT32: 4}
 _FULL_DIGITS = {FLOAT64: 15, FLOAT32: 7}
 _SMALLEST_FIXED_POINT = 64  # below it, entries that merely round to the right shape are chance
-_NOISE = 2.0**-21  # of the largest entry: the ulps that a solver in single precision is allowed
+NOISE = 2.0**-21  # of the largest entry: the ulps that a solver in single precision is allowed
 
 
 @dataclass(frozen=True)
@@ -119,7 +119,7 @@ def _as_read(cell: Cell, binary: BinaryFormat) -> Fraction:
 
 def _without_noise(stored: Stored, k: Kernel) -> Stored:
     """A solver leaves something like 2e-16 where the coefficient is zero. Its digits mean nothing."""
-    limit = _NOISE * max(abs(cell.approximate) for cell in stored.entries)
+    limit = NOISE * max(abs(cell.approximate) for cell in stored.entries)
     entries = tuple(
         zero(cell.start) if not numerator and 0 < abs(cell.approximate) < limit else cell
         for cell, numerator in zip(stored.entries, k.numerators, strict=True)
@@ -149,7 +149,7 @@ def _tolerances(stored: Stored) -> list[Fraction]:
 
 
 def _is_nearest_float(cell: Cell, expected: Fraction, binary: BinaryFormat | None) -> bool:
-    near = abs(expected) < 10**38 and abs(cell.approximate - float(expected)) <= _NOISE * abs(cell.approximate)
+    near = abs(expected) < 10**38 and abs(cell.approximate - float(expected)) <= NOISE * abs(cell.approximate)
     if near and binary:
         return nearest_float(cell.value, binary) == nearest_float(expected, binary)
     return (
@@ -157,6 +157,13 @@ def _is_nearest_float(cell: Cell, expected: Fraction, binary: BinaryFormat | Non
         and len(cell.digits) >= _FULL_DIGITS[FLOAT32]
         and cell.value
         in (Fraction(float_literal(expected, FLOAT32)), Fraction(f"{nearest_float(expected, FLOAT32):.8e}"))
+    )
+
+
+def _distance(comparison: Comparison) -> tuple[int, float]:
+    entries = comparison.stored.entries
+    return len(comparison.wrong), sum(
+        abs(entries[n].approximate - comparison.expected(n)) for n in comparison.wrong
     )
 
 
@@ -177,7 +184,7 @@ def _compare_decimals(stored: Stored, k: Kernel) -> Comparison:
     best = at(nominal)
     if 4 * len(best.wrong) > k.window:
         others = {-nominal, nominal / factorial(k.deriv), -nominal / factorial(k.deriv)} - {nominal}
-        best = min([best, *map(at, sorted(others))], key=lambda comparison: len(comparison.wrong))
+        best = min([best, *map(at, sorted(others))], key=_distance)
     if 2 * len(best.wrong) > k.window and (common := _common_scale(stored, k, tolerances)):
         # Any other factor must explain every entry, and with digits to spare.
         rescaled = at(common)
@@ -215,7 +222,9 @@ def _misses(stored: Stored, k: Kernel, scale: Fraction) -> tuple[list[int | Frac
 
 def _exactly_at(stored: Stored, k: Kernel, scale: Fraction) -> Comparison:
     pairs = enumerate(zip(_misses(stored, k, scale)[0], stored.entries, strict=True))
-    return Comparison(stored, k, scale, tuple([index for index, (off, cell) in pairs if off or not cell.text]))
+    return Comparison(
+        stored, k, scale, tuple([index for index, (off, cell) in pairs if off or not cell.text])
+    )
 
 
 def _voted_scale(stored: Stored, k: Kernel, nominal: Fraction | None) -> Fraction:
@@ -236,7 +245,9 @@ def _voted_scale(stored: Stored, k: Kernel, nominal: Fraction | None) -> Fractio
     backed = [ratio for ratio, sizes in witnesses.items() if len(sizes) > 1 or ratio in natural or lone]
     if not backed:
         return nominal or Fraction(k.denominator)
-    return Fraction(*max(backed, key=lambda r: (counts[r] + (r == claimed), r == claimed, r[0] > 0, r in natural)))
+    return Fraction(
+        *max(backed, key=lambda r: (counts[r] + (r == claimed), r == claimed, r[0] > 0, r in natural))
+    )
 
 
 def _rounding_scales(stored: Stored, k: Kernel, nominal: Fraction | None) -> list[Fraction]:

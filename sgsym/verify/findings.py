@@ -67,7 +67,11 @@ def _as_written(cell: Cell) -> int | float | str:
     if isinstance(value, int):
         return value
     bottom = cell.parts[1].exact if cell.parts else value.denominator
-    return f"{value * bottom}/{bottom}" if (value * bottom).denominator == bottom.denominator == 1 else str(value)
+    return (
+        f"{value * bottom}/{bottom}"
+        if (value * bottom).denominator == bottom.denominator == 1
+        else str(value)
+    )
 
 
 @dataclass
@@ -116,7 +120,9 @@ class Finding:
     def document(self) -> dict[str, Any]:
         k = self.kernel
         entries, norm = self.corrected()
-        axes = {"window": [*k.shape], "deriv": [*k.derivs], "offset": [0, 0]} if isinstance(k, Surface) else {}
+        axes = (
+            {"window": [*k.shape], "deriv": [*k.derivs], "offset": [0, 0]} if isinstance(k, Surface) else {}
+        )
         return {
             **json_parameters(k),
             **axes,
@@ -185,7 +191,9 @@ def _worst_error(comparison: Comparison) -> Fraction:
     """Of a coefficient."""
     k, (top, bottom) = comparison.kernel, comparison.scale.as_integer_ratio()
     pairs = zip(comparison.stored.values, k.numerators, strict=True)
-    return Fraction(max(abs(v * bottom * k.denominator - top * n) for v, n in pairs), abs(top) * k.denominator)
+    return Fraction(
+        max(abs(v * bottom * k.denominator - top * n) for v, n in pairs), abs(top) * k.denominator
+    )
 
 
 def judge(direct: Comparison, *, expect_reversed: bool = False, signed: bool = True) -> Finding:

@@ -100,7 +100,9 @@ def inherited_from(finding: Finding) -> str | None:
     mine = {(error.place, error.found.value) for error in finding.errors if error.found.text}
     # Only the tables of 1964 have misprints.
     for table in printed_tables() if mine else ():
-        for printed in table.findings if table.paper == "sg1964" and f"deriv {k.deriv}," in table.text else ():
+        for printed in (
+            table.findings if table.paper == "sg1964" and f"deriv {k.deriv}," in table.text else ()
+        ):
             if (printed.kernel.deriv, printed.kernel.coefficients) != (k.deriv, k.coefficients):
                 continue
             if mine & {(error.place, error.found.value) for error in printed.errors if error.found.text}:

@@ -59,7 +59,8 @@ def test_the_printed_files_hold_the_transcription(reference_data):
     for source in sources:
         rows = read_grids((ROOT / f"tables/printed/{source.stem}.txt").read_text())
         found = [
-            ([int(cell.text) if cell.text else None for cell in row.cells], row.division.divisors[0].value) for row in rows
+            ([int(cell.text) if cell.text else None for cell in row.cells], row.division.divisors[0].value)
+            for row in rows
         ]
         assert found == [
             (entry["printed"], entry["norm"]) for entry in json.loads(source.read_text())["filters"]

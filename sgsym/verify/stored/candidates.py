@@ -15,7 +15,8 @@ from sgsym.verify.stored.forms import Division
 from sgsym.verify.stored.words import NAMES_THE_FILTER
 
 MAX_FOUND_WINDOW = 2001
-_LEVELS = 4  # of brackets, through which a heading still describes a row
+LEVELS = 3  # of brackets, through which a heading, a key or a divisor still reaches a row
+MOST_KEYS = 4  # so few numbers beside a row describe it: window, degree, deriv and norm
 _LARGEST_SURFACE = 25
 
 
@@ -48,7 +49,7 @@ class Context:
 
     def outwards(self) -> Iterator["Context"]:
         context: Context | None = self
-        for _ in range(_LEVELS):
+        for _ in range(LEVELS + 1):
             if context:
                 yield context
                 context = context.outer
@@ -69,6 +70,7 @@ class Candidate:
     division: Division = field(default_factory=Division)
     uses: list[Division] = field(default_factory=list)
     divided_by_its_sum: bool = False
+    siblings: Sequence[Cell] = ()  # the numbers beside it in a record
     stated: Stated = Stated()
     shape: tuple[int, int] | None = None  # of a grid that is laid out flat
     table_start: int | None = None  # for a column, where its table begins

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sgsym.exact.kernel import Kernel, kernel
-from sgsym.verify.cells import Cell
-from sgsym.verify.compare import halves_reversed
+from sgsym.verify.cells import Cell, kind_of
+from sgsym.verify.compare import NOISE, halves_reversed
 from sgsym.verify.stored.candidates import MAX_FOUND_WINDOW
 from sgsym.verify.stored.layouts import FORMS, MOST_DROPPED, Form, Layout, windows_for
 
@@ -27,7 +27,11 @@ _FOR_EXACTNESS, _FOR_A_MISS, _FOR_DROPPING = 2.0, 2.0, 3.0  # bits, roughly as t
 
 Floats = NDArray[np.float32]
 Doubles = NDArray[np.float64]
-known_kernel = lru_cache(maxsize=4096)(kernel)
+
+
+@lru_cache(maxsize=4096)
+def known_kernel(window: int, degree: int, deriv: int, doubled_offset: int) -> Kernel:
+    return kernel(window, degree, deriv, offset=Fraction(doubled_offset, 2))
 
 
 class Shape(NamedTuple):
@@ -41,7 +45,7 @@ class Shape(NamedTuple):
 
     @property
     def kernel(self) -> Kernel:
-        return known_kernel(self.window, self.degree, self.deriv, offset=Fraction(self.offset, 2))
+        return known_kernel(self.window, self.degree, self.deriv, self.offset)
 
 
 class Run(NamedTuple):
@@ -50,6 +54,10 @@ class Run(NamedTuple):
     cells: Sequence[Cell]
     norm: float
     floor: float
+
+    @property
+    def is_rounded(self) -> bool:
+        return kind_of(self.cells) == "decimal"
 
 
 def rarity(window: int, degree: int, deriv: int, doubled_offset: float, form: Form) -> float:
@@ -69,7 +77,9 @@ def _filters(window: int) -> tuple[list[tuple[int, int, int]], Doubles]:
     top = min(window - 1, HIGHEST_DEGREE)
     points = np.append(np.arange(window) - (window - 1) / 2, 0.0)
     steps = [np.sqrt(k * k * (window**2 - k * k) / (16 * k * k - 4)) for k in range(top + 1)]
-    basis = np.zeros((top + 2, HIGHEST_DERIV + 1, window + 1))  # by degree, deriv and point; the last is zeros
+    basis = np.zeros(
+        (top + 2, HIGHEST_DERIV + 1, window + 1)
+    )  # by degree, deriv and point; the last is zeros
     basis[0, 0] = window**-0.5
     orders = np.arange(1, HIGHEST_DERIV + 1)[:, None]
     for k in range(top):
@@ -147,9 +157,10 @@ def _unit(cell: Cell) -> float:
 def _scores(runs: Sequence[Run], catalogue: _Catalogue) -> Floats:
     """For each run and shape, about the bits that the score would give: at the norm, or at one entry's scale."""
     sizes = np.abs([[cell.approximate for cell in run.cells] for run in runs])
+    sizes[sizes < NOISE * sizes.max(axis=1, keepdims=True) * [[run.is_rounded] for run in runs]] = 0
     units = np.array([[1.0 if c.kind == "integer" else _unit(c) for c in run.cells] for run in runs])
-    with np.errstate(divide="ignore", over="ignore"):
-        slack = np.clip(_ROUNDING * units / sizes, _EXACT, 1).astype(np.float32)
+    with np.errstate(all="ignore"):
+        slack = np.clip(np.nan_to_num(_ROUNDING * units / sizes, nan=1), _EXACT, 1).astype(np.float32)
     # A value that comes again says nothing new.
     shares = ((sizes > 0) / (sizes[:, :, None] == sizes[:, None, :]).sum(axis=2)).astype(np.float32)
     bits = np.log2(1 / slack)

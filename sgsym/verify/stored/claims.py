@@ -2,11 +2,13 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from functools import cache
 from typing import NamedTuple
 
 from sgsym.exact.kernel import Kernel, varied
 from sgsym.verify.stored.candidates import Candidate, Context
+from sgsym.verify.stored.neighbours import related
 from sgsym.verify.stored.score import Match
 from sgsym.verify.stored.words import (
     NAMES_IT_IN_FULL,
@@ -57,7 +59,9 @@ def _keys(row: Candidate) -> dict[str, int]:
         branch = before in ("case", "when") or "==" in before
         if branch or row.written_as == "list":
             opens_an_entry = after == ":" and before in "{,"
-            found[before if branch else after if opens_an_entry else f"{before.replace('{', '(')} {after}"] = int(key)
+            found[
+                before if branch else after if opens_an_entry else f"{before.replace('{', '(')} {after}"
+            ] = int(key)
     return found
 
 
@@ -70,9 +74,15 @@ def _role(votes: Sequence[tuple[int, Kernel]], beside_a_window: bool, named: boo
 
     if holds(lambda key, k: key == k.window > 3, 1):
         return "window"
-    if (beside_a_window or named) and holds(lambda key, k: key and key != k.deriv and same_at_degree(k, key), 1):
+    if (beside_a_window or named) and holds(
+        lambda key, k: key and key != k.deriv and same_at_degree(k, key), 1
+    ):
         return "degree"
-    return "half" if not beside_a_window and holds(lambda key, k: key == k.window // 2 and not k.offset, 3) else None
+    return (
+        "half"
+        if not beside_a_window and holds(lambda key, k: key == k.window // 2 and not k.offset, 3)
+        else None
+    )
 
 
 def _keyed(block: Sequence[Candidate], matches: dict[Candidate, Match]) -> dict[Candidate, Claim]:
@@ -85,14 +95,18 @@ def _keyed(block: Sequence[Candidate], matches: dict[Candidate, Match]) -> dict[
                 votes[slot].append((key, match.kernel))
     windows = [slot for slot in votes if _role(votes[slot], False, False) == "window"]
     roles = {
-        slot: _role(votes[slot], bool(windows) and "," in slot + "".join(windows), bool(_NAMES_A_DEGREE.search(slot)))
+        slot: _role(
+            votes[slot], bool(windows) and "," in slot + "".join(windows), bool(_NAMES_A_DEGREE.search(slot))
+        )
         for slot in sorted(votes, key=lambda slot: len(votes[slot]))
     }
     claims = {}
     for row in block:
         said = {role: keys[row][slot] for slot, role in roles.items() if role and slot in keys[row]}
         window = said.get("window", 2 * said["half"] + 1 if "half" in said else None)
-        claims[row] = Claim(window, frozenset([said["degree"]] if "degree" in said else ()), window is not None)
+        claims[row] = Claim(
+            window, frozenset([said["degree"]] if "degree" in said else ()), window is not None
+        )
     return claims
 
 
@@ -109,61 +123,66 @@ def _heading(context: Context) -> str:
     return context.text.rpartition("\n}")[2]
 
 
-def _spoken(
-    block: Sequence[Candidate],
-    matches: dict[Candidate, Match],
-    said_of: Callable[[Candidate], tuple[Hashable, set[int]]],
-    fits: Callable[[Kernel, int], object],
-) -> dict[Candidate, tuple[set[int], bool]]:
-    """For each row, the numbers in the nearest text that has some, and whether that text is its own.
+_Blocks = Sequence[Sequence[Candidate]]
 
-    A text that fits some of the rows under it is held against none.
+
+def _stated_degrees(blocks: _Blocks, matches: dict[Candidate, Match]) -> dict[Candidate, set[int]]:
+    """For each row, the degrees in the nearest heading that has some.
+
+    A heading that fits some of the rows under it is held against none: it may be about those alone.
     """
-    sources: dict[Candidate, tuple[Hashable, set[int], bool]] = {}
-    latest: tuple[Hashable, set[int]] = None, set()
-    end = 0
-    for row in block:
-        said = said_of(row)
-        latest = said if said[1] or row.start - end > _FARTHEST_HEADING else latest
-        sources[row], end = (*latest, bool(said[1])), row.end
+    degrees_of = cache(lambda context: degrees_in(context.remark) or degrees_in(_heading(context)))
+    headings: dict[Candidate, Context] = {}
+    for block in blocks:
+        latest, end = None, 0
+        for row in block:
+            own = next(filter(degrees_of, row.context.outwards()), None)
+            if own and own.outer and degrees_of(own) == degrees_in(own.outer.text):
+                own = own.outer
+            latest = own if own or row.start - end > _FARTHEST_HEADING else latest
+            end = row.end
+            if latest:
+                headings[row] = latest
+    stated = {row: degrees_of(heading) or degrees_in(heading.text) for row, heading in headings.items()}
     fitting = {
-        row for row in block if row in matches and any(fits(matches[row].kernel, n) for n in sources[row][1])
+        row
+        for row in stated.keys() & matches.keys()
+        if any(same_at_degree(matches[row].kernel, n) for n in stated[row])
     }
-    partly_true = {sources[row][0] for row in fitting}
-    return {
-        row: (numbers, own)
-        for row, (source, numbers, own) in sources.items()
-        if row in fitting or source not in partly_true
-    }
+    partly_true = {headings[row] for row in fitting}
+    return {row: stated[row] for row in stated if row in fitting or headings[row] not in partly_true}
 
 
-def claims_in(block: Sequence[Candidate], matches: dict[Candidate, Match]) -> dict[Candidate, Claim]:
-    """What is claimed of each row of a block. Keys outrank comments."""
-    headings: dict[Context, set[int]] = {}
+def _stated_window(row: Candidate, match: Match | None) -> int | None:
+    """The one window that the row's own comment gives. It may give the half."""
+    windows = set() if row.view else windows_in(row.context.remark) or windows_in(comments_above(row))
+    return min(windows) if len(windows) == 1 and not (match and match.kernel.window // 2 in windows) else None
 
-    def degrees(row: Candidate) -> tuple[Hashable, set[int]]:
-        for context in row.context.outwards():
-            if context not in headings:
-                headings[context] = degrees_in(context.remark) or degrees_in(_heading(context))
-            if headings[context]:
-                outer = context.outer
-                return outer if outer and headings[context] == degrees_in(outer.text) else context, headings[context]
-        return None, set()
 
-    def windows(row: Candidate) -> tuple[Hashable, set[int]]:
-        return row, set() if row.view else windows_in(row.context.remark) or windows_in(comments_above(row))
+def _gaps(block: Sequence[Candidate], matches: dict[Candidate, Match]) -> Iterator[tuple[Candidate, int]]:
+    """A program finds the rows of a table by place: between windows 15 and 19 stands window 17."""
+    for before, row, after in zip(block, block[1:], block[2:], strict=False):
+        if row not in matches and before in matches and after in matches and row.written_as == "list":
+            a, b = matches[before].kernel, matches[after].kernel
+            if related(a, b) and abs(a.window - b.window) == 4 and not isinstance(row.block, str):
+                yield row, (a.window + b.window) // 2
 
-    stated_degrees = _spoken(block, matches, degrees, same_at_degree)
-    stated_windows = _spoken(block, matches, windows, lambda k, n: n in (k.window, k.window // 2))
-    claims, newest_first = _keyed(block, matches), False
-    for row, (window, degree, keyed, _) in claims.items():
-        newest_first |= any(NEWEST_FIRST.search(context.text) for context in row.context.outwards())
-        numbers, own = stated_windows.get(row, (set(), False))
-        fits = row in matches and matches[row].kernel.window // 2 in numbers
-        if not keyed and own and len(numbers) == 1 and not fits:
-            window = min(numbers)
-        degree = degree or frozenset(stated_degrees.get(row, (set(), False))[0])
-        claims[row] = Claim(window, degree, keyed, newest_first)
+
+def claims_in(blocks: _Blocks, matches: dict[Candidate, Match]) -> dict[Candidate, Claim]:
+    """What is claimed of each row. Keys outrank places in a table, and those outrank comments."""
+    degrees, claims = _stated_degrees(blocks, matches), {}
+    says_newest_first = cache(lambda context: NEWEST_FIRST.search(context.text))
+    for block in blocks:
+        gaps, newest_first = dict(_gaps(block, matches)), False
+        for row, keyed in _keyed(block, matches).items():
+            newest_first |= any(map(says_newest_first, row.context.outwards()))
+            window = keyed.window or gaps.get(row)
+            claims[row] = Claim(
+                window or _stated_window(row, matches.get(row)),
+                keyed.degrees or frozenset(degrees.get(row, ())),
+                window is not None,
+                newest_first,
+            )
     return claims
 
 

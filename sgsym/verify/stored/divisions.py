@@ -10,9 +10,9 @@ from sgsym.verify.stored.forms import Division
 _NEAR = 0.1  # of the right norm
 
 
-def _reciprocal(factor: Cell, scale: Fraction | None = None) -> Cell | None:
+def _reciprocal(factor: Cell, scale: int | Fraction | None = None) -> Cell | None:
     """The norm that `* 0.0285714` stands for: `scale`, if the factor is that rounded."""
-    rounded = scale and abs(1 / scale - factor.value) <= max(factor.unit / 2, factor.value / 2**23)
+    rounded = scale and abs(Fraction(1, scale) - factor.value) <= max(factor.unit / 2, factor.value / 2**23)
     norm = worked_out(scale if scale and rounded else Fraction(round(1 / factor.value)), factor.start)
     if norm and norm.value == scale and not rounded:
         norm = worked_out(1 / factor.value, factor.start)
@@ -25,7 +25,7 @@ def _small_factors(division: Division) -> list[Cell]:
     return [cell for cell in division.factors if cell.kind == "decimal" and 1e-30 < cell.approximate <= 0.5]
 
 
-def likeliest_norm(division: Division, scale: Fraction | None = None) -> Cell | None:
+def likeliest_norm(division: Division, scale: int | Fraction | None = None) -> Cell | None:
     """Its greatest whole divisor, or else whatever makes it smaller."""
     divisors = [cell for cell in division.divisors if cell.approximate != 1 or len(division.divisors) == 1]
     if divisors:
@@ -33,7 +33,7 @@ def likeliest_norm(division: Division, scale: Fraction | None = None) -> Cell | 
     return next((_reciprocal(factor, scale) for factor in _small_factors(division)), None)
 
 
-def _readings(division: Division, scale: Fraction) -> Iterator[Cell | None]:
+def _readings(division: Division, scale: int | Fraction) -> Iterator[Cell | None]:
     yield from division.divisors
     yield from (_reciprocal(factor, scale) for factor in _small_factors(division))
     if written := division.divisors + division.factors:
@@ -42,12 +42,12 @@ def _readings(division: Division, scale: Fraction) -> Iterator[Cell | None]:
         yield worked_out(bottom / prod(cell.value for cell in division.factors), written[0].start)
 
 
-def right_norm(division: Division, scale: Fraction) -> Cell | None:
+def right_norm(division: Division, scale: int | Fraction) -> Cell | None:
     """The part of the division, or the whole of it, that is the scale."""
     return next((cell for cell in _readings(division, scale) if cell and cell.value == scale), None)
 
 
-def is_misprint_of(cell: Cell, scale: Fraction) -> bool:
+def is_misprint_of(cell: Cell, scale: int | Fraction) -> bool:
     """Whether it is near the scale, or one slip of the hand from it: a digit changed, added, lost or swapped."""
     if abs(cell.value - scale) <= scale * Fraction(_NEAR):
         return True
@@ -59,7 +59,7 @@ def is_misprint_of(cell: Cell, scale: Fraction) -> bool:
     return differing == 1 or (differing == 2 and sorted(found) == sorted(right))
 
 
-def wrong_norm(division: Division, scale: Fraction, deriv: int) -> Cell | None:
+def wrong_norm(division: Division, scale: int | Fraction, deriv: int) -> Cell | None:
     """The norm of a division that has no right one. None where a spacing or an unknown may make up for it."""
     norm = likeliest_norm(division, scale)
     excused = norm and (division.unknown or (deriv and (norm.kind != "integer" or norm.parts)))

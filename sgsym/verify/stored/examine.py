@@ -19,19 +19,23 @@ from sgsym.verify.stored.words import NAMES_THE_FILTER
 _READ_WHOLE = 2000  # characters: a search for passages would save nothing
 _SPELLINGS = ("savit", "golay", "savgol", "sav_gol", "savlay")
 _SHORT_NAME = re.compile(r"(?:sg|SG)_?(?i:coef|filt|kern|smooth|weight|tap)")
-_NUMBERS_IN_A_ROW = re.compile(r"\d[^\w\n]{1,8}\d[\w.]*+[^\w\n]{1,8}\d|\d ?\*[^\n]{1,40}\d ?\*")
-_BRACKETED_LIST = re.compile(r"[(\[{]\s{0,40}-?[\d.]{1,40}[fFL]?[,/ ] {0,40}-?[\d.]|\d ?\* ?\w{1,40}[\[(]")
+_NUMBERS_IN_A_ROW = re.compile(r"\d\W{1,16}\d[\w.]*+\W{1,16}\d|\d ?\*[^\n]{1,40}\d ?\*")
+_BRACKETED_LIST = re.compile(r"[(\[{=]\s{0,40}-?[\d.]{1,40}[fFL]?[,/ ]\s{0,40}-?[\d.]|\d ?\* ?\w{1,40}[\[(]")
 
 
 def _prose(source: Source) -> Contents:
     """Text in no known language may hold tables, and code or formulas among its words."""
     contents = Contents()
     if _BRACKETED_LIST.search(source.code):
-        contents = read_source(Source(source.name, source.text, without_comments(source.code, PLAIN)[0]), PLAIN)
+        contents = read_source(
+            Source(source.name, source.text, without_comments(source.code, PLAIN)[0]), PLAIN
+        )
         contents.rows = [row for row in contents.rows if row.bracketed]
     listed = {source.line(cell.start) for row in contents.rows for cell in row.cells}
     grids = read_grids(source.code)
-    contents.rows += [row for row in grids if not listed or listed.isdisjoint(source.line(c.start) for c in row.cells)]
+    contents.rows += [
+        row for row in grids if not listed or listed.isdisjoint(source.line(c.start) for c in row.cells)
+    ]
     return contents
 
 
@@ -52,16 +56,24 @@ def _contents(name: str, text: str) -> tuple[Source, list[Contents]]:
 
 
 def _is_worth_reading(name: str, text: str, search: Search) -> bool:
-    source, parts = _contents(name, passages(text))
+    likely = passages(text)
+    if 2 * len(likely) > len(text):
+        return True  # a first look would cost as much
+    source, parts = _contents(name, likely)
     return any(match.bits >= LIKELY for part in parts for match in identify(part, source, search, False))
 
 
-def examine(name: str, text: str, search: Search) -> tuple[Source, list[Verdicts]]:
+def examine(name: str, text: str, search: Search) -> tuple[Source, Verdicts]:
     lowered = text.lower()
-    named = bool(NAMES_THE_FILTER.search(name) or _SHORT_NAME.search(text)) or any(s in lowered for s in _SPELLINGS)
+    named = bool(NAMES_THE_FILTER.search(name) or _SHORT_NAME.search(text)) or any(
+        s in lowered for s in _SPELLINGS
+    )
     labelled = "window" in lowered[:_READ_WHOLE] and "degree" in lowered[:_READ_WHOLE]
     whole = named or labelled or len(text) <= _READ_WHOLE or search.pinned != Stated()
+    found = Verdicts()
     if not whole and not _is_worth_reading(name, text, search):
-        return Source(name, text, text), []
+        return Source(name, text, text), found
     source, parts = _contents(name, text)
-    return source, [verdicts(identify(part, source, search, named), part, source, search, named) for part in parts]
+    for part in parts:
+        found.extend(verdicts(identify(part, source, search, named), part, source, search, named))
+    return source, found

@@ -75,16 +75,17 @@ def _subscript(index: Value) -> tuple[tuple[str, int], ...]:
     return tuple((repr(symbol) if symbol.subscripts else symbol.name, int(w.value)) for symbol, w in terms)
 
 
-def applied(callee: Value, opener: str, arguments: Sequence[Value], rows: Sequence[Candidate], end: int) -> Value:
+def applied(
+    callee: Value, opener: str, arguments: Sequence[Value], rows: Sequence[Candidate], end: int
+) -> Value:
     """`callee(...)` or `callee[...]`: an element, unless it is known for a conversion or a fraction."""
     name, subscripts = callee.symbol or Symbol(f"@{callee.start}")
-    forms_ = [argument.form for argument in arguments]
     if opener == "(" and len(arguments) == 1 and not rows and _CONVERTS.match(name) and ".at<" not in name:
         only = arguments[0]
         return Value(only.form, callee.start, end, uses=only.uses, extends=only.extends, bracketed=True)
-    if len(forms_) == 2 and forms_[0] and forms_[1] and _MAKES_A_FRACTION.fullmatch(name):
-        if constant(forms_[0]) and constant(forms_[1]):
-            return Value(forms.divided(forms_[0], forms_[1]), callee.start, end)
+    numbers = [argument.form for argument in arguments if argument.form and argument.constant]
+    if len(numbers) == len(arguments) == 2 and _MAKES_A_FRACTION.fullmatch(name):
+        return Value(forms.divided(*numbers), callee.start, end)
     indices = (*subscripts, *map(_subscript, arguments[:4]))[-4:]
     value = named(Symbol(name, indices), callee.start, end)
     if len(arguments) == 1 and opener == "(":
@@ -166,8 +167,8 @@ class Arithmetic:
             self.contents.divisors.append(weight.cell)
         elif scaled.rows or scaled.uses or scaled.is_sum:
             self.contents.divisor_names.update(symbol.name.rpartition(".")[2] for symbol in by.form or ())
-            summed = by.symbol and ("sum" in by.symbol.name.lower() or not by.symbol.subscripts)
-            for row in by.uses if summed and by.uses is scaled.uses else ():
+            an_entry = by.symbol and by.symbol.subscripts and "sum" not in by.symbol.name.lower()
+            for row in by.uses if by.uses is scaled.uses and not an_entry else ():
                 row.divided_by_its_sum = True
 
     def _scale_rows(self, scaled: Value, scale: Weight, operator: str, result: Value) -> None:

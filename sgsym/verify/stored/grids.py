@@ -48,7 +48,9 @@ def _split(text: str, start: int, raw: str) -> _Line:
     spaced = len(words) > 1 and all(without_grouping(word[0], ",") or "," not in word[0] for word in words)
     if "," in text and (not spaced or text.rstrip().endswith(",") or ", " in text):
         try:
-            return _Line(start, raw, [field.strip() for field in next(csv.reader([text], skipinitialspace=True))])
+            return _Line(
+                start, raw, [field.strip() for field in next(csv.reader([text], skipinitialspace=True))]
+            )
         except csv.Error:
             return _Line(start, raw, [])
     return _Line(start, raw, [word[0] for word in words], [word.span() for word in words])
@@ -149,7 +151,9 @@ def _cells(line: _Line, mark: str) -> Iterator[Cell | None]:
 
 def _over_one_norm(row: Candidate) -> Candidate:
     """Fractions that all have the same denominator are integers over that norm."""
-    weights = [Weight(cell.parts[0], divisors=cell.parts[1:]) if cell.parts else Weight(cell) for cell in row.cells]
+    weights = [
+        Weight(cell.parts[0], divisors=cell.parts[1:]) if cell.parts else Weight(cell) for cell in row.cells
+    ]
     if not row.division.divisors and any(cell.parts for cell in row.cells) and (found := factored(weights)):
         row.cells, row.division = found if found[1].divisors else (row.cells, row.division)
     return row
@@ -205,7 +209,9 @@ def _labelled(grid: list[list[_Entry]], context: Context, title: dict[str, str],
             unread = next((text for text, cell in others if not cell and any(map(str.isdigit, text))), None)
             division = Division([norm] if norm else [])
             rows.append(
-                Candidate(cells, context, context, division=division, stated=stated, table_start=top, unread=unread)
+                Candidate(
+                    cells, context, context, division=division, stated=stated, table_start=top, unread=unread
+                )
             )
     return rows
 

@@ -87,6 +87,10 @@ def _labelled(row: Candidate, search: Search) -> Match | None:
     return best_of(as_stated(row, stated, search, [Frame()], support))
 
 
+def _size(cell: Cell) -> float:
+    return abs(cell.approximate)
+
+
 class _Identifier:
     """`best` holds each row's best reading so far, however weak."""
 
@@ -97,6 +101,8 @@ class _Identifier:
         self.sizes = Counter(row.block for row in self.rows)
         self.best: dict[Candidate, Match] = {}
         self.settled: set[Candidate] = set()
+        self.screened: set[Candidate] = set()
+        self.followed: set[tuple[Candidate, ...]] = set()
 
     def surroundings(self, row: Candidate) -> Terms:
         """The more rows are tried, the more a chance likeness is to be expected."""
@@ -120,14 +126,17 @@ class _Identifier:
         runs: list[Run] = []
         owners: list[tuple[Candidate, Frame, Terms]] = []
         for row in rows:
+            self.screened.add(row)
             support = self.surroundings(row)
             if row.shape:
-                readings = (read_as(row, Layout(), k, self.search.template, support) for k in surfaces(row.shape))
+                readings = (
+                    read_as(row, Layout(), k, self.search.template, support) for k in surfaces(row.shape)
+                )
                 self.offer(row, list(readings))
                 continue
             for frame in frames(row):
                 norm, _, core = unframe(row, frame)
-                norm = norm or likeliest_norm(row.division)
+                norm = norm or likeliest_norm(row.division) or max(row.siblings, key=_size, default=None)
                 floor = SURE - sum(support.values()) - _MARGIN + 3 * frame.keys
                 runs.append(Run(core, norm.approximate if norm else 1.0, floor))
                 owners.append((row, frame, support))
@@ -140,7 +149,10 @@ class _Identifier:
                         break
 
     def guides(self, block: Sequence[Candidate], position: int) -> list[Match]:
-        sides = (block[max(position - _REACH, 0) : position][::-1], block[position + 1 : position + 1 + _REACH])
+        sides = (
+            block[max(position - _REACH, 0) : position][::-1],
+            block[position + 1 : position + 1 + _REACH],
+        )
         return [match for side in sides if (match := next(filter(None, map(self.sure, side)), None))]
 
     def follow(self, block: Sequence[Candidate], positions: Iterable[int]) -> None:
@@ -148,32 +160,44 @@ class _Identifier:
         for position in positions:
             row = block[position]
             guides = [] if row in self.settled else self.guides(block, position)
-            if guides and row in self.best:
+            attempt = (row, *(guide.row for guide in guides))
+            if not guides:
+                continue
+            if row in self.best:
                 self.best[row] = among(self.best[row], guides)
-            for match in (m for guide in guides for m in like(row, guide, self.search.template, self.surroundings(row))):
+            support = self.surroundings(row)
+            readings = (
+                match for guide in guides for match in like(row, guide, self.search.template, support)
+            )
+            for match in () if attempt in self.followed else readings:
                 self.offer(row, [among(match, guides)])
                 if self._is_beyond_doubt(self.best[row]):
                     self.settled.add(row)
                     break
+            self.followed.add(attempt)
 
     @staticmethod
     def _is_beyond_doubt(match: Match) -> bool:
-        return match.bits >= SURE if match.clean else match.share == 1 and match.bits >= 2 * _DECISIVE
+        return match.bits >= SURE if match.clean else match.share == 1 and match.bits >= _DECISIVE
 
     def read_blocks(self, rows: Sequence[Candidate]) -> None:
         blocks: dict[Hashable, list[Candidate]] = defaultdict(list)
         for row in rows:
             blocks[row.block].append(row)
-        seeds = {row for block in blocks.values() for row in block[:2]}
-        for wave in (seeds, set(rows) - seeds):
-            self.screen(row for row in rows if row in wave and row not in self.settled)
-            if wave is not seeds:
-                self.read_as_asked(rows)
-                self.bind_norms()
-            for block in blocks.values():
+        # A table's first rows are its shortest, and say least: one from the middle leads the way.
+        seeds = [block[len(block) // 2] for block in blocks.values()]
+        self.screen(row for row in seeds if row not in self.settled)
+        self.follow_both_ways(blocks.values())
+        self.screen(row for row in rows if row not in self.settled and row not in self.screened)
+        self.read_as_asked(rows)
+        self.bind_norms()
+        self.follow_both_ways(blocks.values())
+
+    def follow_both_ways(self, blocks: Iterable[Sequence[Candidate]]) -> None:
+        for block in blocks:
+            if any(map(self.sure, block)):
                 self.follow(block, range(len(block)))
-        for block in blocks.values():
-            self.follow(block, reversed(range(len(block))))
+                self.follow(block, reversed(range(len(block))))
 
     def read_as_asked(self, rows: Sequence[Candidate]) -> None:
         # What was asked for wins a tie, as between one end and the other in convolution order.

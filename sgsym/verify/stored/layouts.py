@@ -97,9 +97,16 @@ def windows_for(count: int, form: Form) -> range:
 def _with_gaps(core: Sequence[Cell], expected: Sequence[int]) -> list[Cell]:
     """The cells with blanks where the entries that are missing fit best."""
     missing = len(expected) - len(core)
-    pairs = ((core[0], expected[0]), (core[-1], expected[-1]), (core[1], expected[1]), (core[-2], expected[-2]))
+    pairs = (
+        (core[0], expected[0]),
+        (core[-1], expected[-1]),
+        (core[1], expected[1]),
+        (core[-2], expected[-2]),
+    )
     best: tuple[float, list[int]] = (float("inf"), [])
-    for scale in dict.fromkeys(cell.approximate / value for cell, value in pairs if value and cell.approximate):
+    for scale in dict.fromkeys(
+        cell.approximate / value for cell, value in pairs if value and cell.approximate
+    ):
         # For each count of gaps so far: the least misfit, and the gaps before each cell that give it.
         paths: list[tuple[float, list[int]]] = [(0.0, [])] * (missing + 1)
         for position, cell in enumerate(core):

@@ -25,7 +25,9 @@ _SINGLE_TYPE = re.compile(r"\b(?:f32|float32(?:_t)?|float(?= +\w+ *\[|\[)|[Ss]in
 Entry = Cell | Weight
 
 
-def list_candidates(entries: Sequence[Entry], block: Hashable, context: Context, name: str) -> list[Candidate]:
+def list_candidates(
+    entries: Sequence[Entry], block: Hashable, context: Context, name: str
+) -> list[Candidate]:
     cells = [entry for entry in entries if isinstance(entry, Cell)]
     if len(cells) == len(entries):
         rows = [Candidate(cells, block, context, name)]
@@ -38,9 +40,9 @@ def list_candidates(entries: Sequence[Entry], block: Hashable, context: Context,
     return rows
 
 
-def range_cells(first: int | None, last: int | None, start: int) -> list[Cell]:
+def range_cells(first: int, last: int, start: int) -> list[Cell]:
     """The ramp from `first` to `last`, if it is centred on zero."""
-    if first is None or last != -first or not 0 < abs(first) <= MAX_FOUND_WINDOW // 2:
+    if last != -first or not 0 < abs(first) <= MAX_FOUND_WINDOW // 2:
         return []
     step = 1 if first < 0 else -1
     return [cell for value in range(first, step - first, step) if (cell := worked_out(value, start))]
@@ -58,7 +60,9 @@ def flat_views(row: Candidate, source: Source) -> Iterator[Candidate]:
     lines = [row.cells]
     if source.code.find("\n", row.start, row.end) >= 0:
         lines = [list(cells) for _, cells in groupby(row.cells, key=lambda cell: source.line(cell.start))]
-        yield from _like([Candidate(c, ("lines", row), row.context, whole=row) for c in lines if len(c) > 1], row)
+        yield from _like(
+            [Candidate(c, ("lines", row), row.context, whole=row) for c in lines if len(c) > 1], row
+        )
         yield from _like(columns(lines, row, row.context), row)
     count = len(row.cells)
     square = list(in_parts(row.cells, isqrt(count))) if isqrt(count) ** 2 == count else lines

@@ -2,61 +2,83 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from fractions import Fraction
 
 from sgsym.exact.kernel import Kernel
 from sgsym.verify.compare import Stored
 from sgsym.verify.stored.candidates import MAX_FOUND_WINDOW, Candidate
 from sgsym.verify.stored.catalogue import known_kernel
 from sgsym.verify.stored.layouts import Form, Layout, unframe, windows_for
-from sgsym.verify.stored.score import Match, Terms, read_as
+from sgsym.verify.stored.score import REVERSED_HALVES, Match, Terms, read_as
 
-_SAME_LAYOUT, _OTHER_FRAME, _SAME_FAMILY, _IN_STEP = 2.0, 6.0, 3.0, 3.0
+# Bits. A row in step with a filter on each side gets 11, and so needs nothing more than not to contradict them.
+_SAME_LAYOUT, _SAME_FAMILY, _IN_STEP = 2.0, 3.0, 3.0
+_OTHER_FRAME = 6.0  # a program reads all rows of a table alike
 
 
-def _related(a: Kernel, b: Kernel) -> bool:
+def _doubled_offset(k: Kernel) -> int:
+    return 2 * k.offset.numerator // k.offset.denominator
+
+
+def related(a: Kernel, b: Kernel) -> bool:
     """The same fit in another window, or at another sample of the same window."""
-    if a.window == b.window and a.offset != b.offset:
-        return a.deriv == b.deriv and (a.degree == b.degree or (a.degree - b.degree) ** 2 == 1 > abs(a.offset * b.offset))
-    return (a.degree, a.deriv) == (b.degree, b.deriv) and a.offset * (b.window - 1) == b.offset * (a.window - 1)
+    first, second = _doubled_offset(a), _doubled_offset(b)
+    if a.deriv != b.deriv:
+        return False
+    if a.window == b.window and first != second:
+        return abs(a.degree - b.degree) <= (0 if first and second else 1)  # at the centre, two degrees agree
+    return a.degree == b.degree and first * (b.window - 1) == second * (a.window - 1)
 
 
-def windows_in_step(guides: Sequence[Match]) -> Counter[int]:
-    """The windows that the rows on each side lead one to expect."""
-    expected: Counter[int] = Counter()
-    for guide in guides:
-        window = guide.kernel.window
-        expected.update((window - 2, window + 2, window) if guide.kernel.offset else (window - 2, window + 2))
-    return expected
+def _in_step(guide: Kernel, k: Kernel) -> bool:
+    """The next window up or down, or the next sample along."""
+    if guide.window == k.window:
+        return abs(_doubled_offset(guide) - _doubled_offset(k)) == 2
+    return abs(guide.window - k.window) <= 2
 
 
 def among(match: Match, guides: Sequence[Match]) -> Match:
     """The match with what its neighbours add to it."""
-    family = [guide for guide in guides if _related(guide.kernel, match.kernel)]
-    frames = {guide.layout.frame for guide in guides}
+    family = [guide for guide in guides if related(guide.kernel, match.kernel)]
     alike = any(guide.layout[:2] == match.layout[:2] for guide in guides) and match.row.written_as != "sum"
-    bits = _SAME_LAYOUT * alike - _OTHER_FRAME * (bool(frames) and match.layout.frame not in frames)
-    bits += _SAME_FAMILY * bool(family) + _IN_STEP * windows_in_step(family)[match.kernel.window]
+    other_frame = all(guide.layout.frame != match.layout.frame for guide in guides)
+    bits = _SAME_LAYOUT * alike - _OTHER_FRAME * other_frame
+    # A family that is rare in general is not rare here.
+    bits += (_SAME_FAMILY - match.numbers["rarity"]) * bool(family)
+    bits += _IN_STEP * sum(_in_step(guide.kernel, match.kernel) for guide in family)
+    bits += REVERSED_HALVES * (match.halves_reversed and any(guide.halves_reversed for guide in family))
     return match.supported(neighbours=bits)
 
 
+def _relatives(k: Kernel, windows: range, written_out: bool) -> Iterator[tuple[int, int, int]]:
+    """Window, degree and doubled offset of the filters that may stand next to `k`, the likeliest first."""
+    doubled = _doubled_offset(k)
+    for window in sorted(windows, key=lambda window: abs(abs(window - k.window) - 2)):
+        if max(k.degree, 2) < window <= MAX_FOUND_WINDOW:
+            if abs(doubled) == k.window - 1:
+                yield window, k.degree, (window - 1) * (1 if doubled > 0 else -1)
+            elif (window - k.window) % 2 == 0 and (not doubled or window == k.window):
+                yield window, k.degree, doubled
+    if k.window in windows and (doubled or written_out):
+        degrees = [k.degree] if doubled else range(k.degree, min(k.degree + 2, k.window))
+        others = (other for other in (doubled + 2, doubled - 2, -doubled) if abs(other) < k.window)
+        yield from ((k.window, degree, other) for other in others if other != doubled for degree in degrees)
+
+
 def like(row: Candidate, guide: Match, template: Stored, support: Terms) -> Iterator[Match]:
-    """The row read as the guide is, in each window that it could have: the likeliest first."""
-    k, layout = guide.kernel, guide.layout
-    if (row.shape or guide.row.shape or k.weights) or (layout[:2] != Layout()[:2] and row.written_as == "sum"):
+    """The row read as the guide is, as each filter of its family that has about so many entries."""
+    k, layout, written_out = guide.kernel, guide.layout, row.written_as == "sum"
+    if row.shape or guide.row.shape or k.weights or (layout[:2] != Layout()[:2] and written_out):
         return
-    count = len(unframe(row, layout.frame).core)
-    for window in windows_for(count, layout.form) if count else ():
-        offset = k.offset * (window - 1) / max(k.window - 1, 1) if k.offset else Fraction(0)
-        in_family = (window - k.window) % 2 == 0 or 2 * abs(k.offset) == k.window - 1
-        if max(k.degree, 2) < window <= MAX_FOUND_WINDOW and in_family and (2 * offset + window) % 2 == k_parity(k):
-            relative = known_kernel(window, k.degree, k.deriv, offset=offset)
-            if match := read_as(row, layout, relative, template, support, may_mirror=False):
-                yield match
-
-
-def k_parity(k: Kernel) -> Fraction:
-    return (2 * k.offset + k.window) % 2
+    _, body, core = unframe(row, layout.frame)
+    count = (
+        body.index(core[0]) + 1 if len(core) == 1 else len(core)
+    )  # only its place gives a lone 1 its window
+    for window, degree, doubled in (
+        _relatives(k, windows_for(count, layout.form), written_out) if count else ()
+    ):
+        relative = known_kernel(window, degree, k.deriv, doubled)
+        if match := read_as(row, layout, relative, template, support, may_mirror=False):
+            yield match
 
 
 def in_one_form(matches: Sequence[Match], template: Stored) -> list[Match]:

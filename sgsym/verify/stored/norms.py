@@ -8,13 +8,12 @@ import re
 from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator, Sequence
-from fractions import Fraction
 from math import factorial
 from typing import NamedTuple
 
 from sgsym.verify.cells import Cell, worked_out
 from sgsym.verify.stored.candidates import Candidate, Contents, Scalar, Source, stem
-from sgsym.verify.stored.divisions import is_misprint_of, right_norm, wrong_norm
+from sgsym.verify.stored.divisions import is_misprint_of, likeliest_norm, right_norm, wrong_norm
 from sgsym.verify.stored.score import SURE, Match, with_norm
 from sgsym.verify.stored.words import NAMES_A_NORM
 
@@ -32,12 +31,8 @@ class _Offer(NamedTuple):
     beside: bool = False
 
 
-def _scale(match: Match) -> Fraction:
-    return abs(match.comparison.scale) * match.stored.delta**match.kernel.deriv
-
-
 def _agrees(match: Match, cell: Cell) -> bool:
-    return cell.exact in (_scale(match), _scale(match) * factorial(match.kernel.deriv))
+    return cell.exact in (match.right_norm, match.right_norm * factorial(match.kernel.deriv))
 
 
 def _start(scalar: Scalar) -> int:
@@ -49,7 +44,10 @@ class _Surroundings:
 
     def __init__(self, contents: Contents, source: Source, matches: Sequence[Match]) -> None:
         self.source, self.divisor_names = source, contents.divisor_names
-        self.scalars = sorted((s for s in contents.scalars if s.cell.approximate > 1), key=_start)
+        filters = {match.row for match in matches if match.bits >= SURE}
+        entries = {cell.start for row in filters for cell in row.cells}
+        scalars = (s for s in contents.scalars if s.cell.approximate > 1 and s.cell.start not in entries)
+        self.scalars = sorted(scalars, key=_start)
         self.assigned = Counter(scalar.name for scalar in contents.scalars)
         self.named = [scalar for scalar in self.scalars if self.is_named(scalar.name)]
         self.divisors = sorted((Scalar(cell, "/") for cell in contents.divisors), key=_start)
@@ -58,7 +56,6 @@ class _Surroundings:
         for scalar in self.scalars:
             if key := _KEY.search(source.code, max(_start(scalar) - 53, 0), _start(scalar)):
                 self.keyed[int(key[1])].append(scalar)
-        filters = {match.row for match in matches if match.bits >= SURE}
         self.edges = sorted(row.start for row in filters if not row.view)
         rows = [row for row in contents.rows if row.table_start is None and row.whole is None]
         self.arrays = sorted(
@@ -112,33 +109,46 @@ class _Surroundings:
     def offers(self, match: Match) -> list[_Offer]:
         """One in each slot: the nearest, unless another is right."""
         row = match.row
-        close = (o for o in self._beside(row, self.scalars) if self.lines_between(row, o.cell) <= _LINES_TO_A_NORM)
+        close = (
+            o for o in self._beside(row, self.scalars) if self.lines_between(row, o.cell) <= _LINES_TO_A_NORM
+        )
         slots: dict[Hashable, _Offer] = {}
-        for offer in (*close, *self._beside(row, self.named), *self._under_a_key(match), *self._in_an_array(match)):
-            if offer.slot not in slots or (_agrees(match, offer.cell) and not _agrees(match, slots[offer.slot].cell)):
+        for offer in (
+            *close,
+            *self._beside(row, self.named),
+            *self._under_a_key(match),
+            *self._in_an_array(match),
+        ):
+            if offer.slot not in slots or (
+                _agrees(match, offer.cell) and not _agrees(match, slots[offer.slot].cell)
+            ):
                 slots[offer.slot] = offer
         return list(slots.values())
 
     def stray_divisor(self, match: Match) -> Cell | None:
         """A division that cannot be traced to the row counts if it is right, or follows it and is very near."""
-        scale = _scale(match)
+        scale = match.right_norm
         if scale > 1 and (cell := self.divisor_of.get(float(scale))) and match.bits >= SURE - 4:
             return cell
         for _, cell, _, _ in self._beside(match.row, self.divisors) if scale > 20 else ():
             lines = self.lines_between(match.row, cell)
             follows = cell.start > match.row.end and lines <= _LINES_TO_A_NORM
-            if (not lines and is_misprint_of(cell, scale)) or (follows and abs(cell.value - scale) < scale / 20):
+            if (not lines and is_misprint_of(cell, scale)) or (
+                follows and abs(cell.value - scale) < scale / 20
+            ):
                 return cell
         return None
 
 
 def _traced(match: Match) -> tuple[Cell | None, Cell | None]:
     """The right norm and the wrong one, among the divisions that the row is seen to go into."""
-    scale, right, wrong = _scale(match), None, None
+    scale, right, wrong = match.right_norm, None, None
     for division in match.row.uses:
         if norm := right_norm(division, scale):
             right = right or norm
-        elif (norm := wrong_norm(division, scale, match.kernel.deriv)) and division.divisors + division.factors:
+        elif (
+            norm := wrong_norm(division, scale, match.kernel.deriv)
+        ) and division.divisors + division.factors:
             wrong = norm if not wrong or is_misprint_of(norm, scale) else wrong
     return right, wrong
 
@@ -161,13 +171,21 @@ class _Election:
 
     def _holds_norms(self, match: Match, offer: _Offer) -> bool:
         slot, cell, name, beside = offer
-        right, scale = self.right[slot], _scale(match)
+        right, scale = self.right[slot], match.right_norm
         mostly_right = right > 0 and 2 * right >= self.offered[slot]
         named, lines = self.around.is_named(name), self.around.lines_between(match.row, cell)
         if _agrees(match, cell):
-            return named or (mostly_right and right > 1) or (beside and lines <= _LINES_TO_A_NORM) or scale > 200
+            return (
+                named or (mostly_right and right > 1) or (beside and lines <= _LINES_TO_A_NORM) or scale > 200
+            )
         if cell.start in self.spoken_for and not (mostly_right and right > 1):
             return False  # another row's
+        if (
+            cell.approximate in (match.kernel.window, match.kernel.window // 2)
+            and not named
+            and not mostly_right
+        ):
+            return False  # its key
         if is_misprint_of(cell, scale):
             return named or mostly_right or (beside and scale > 20 and lines <= (2 if scale > 100 else 0))
         placeholder = cell.kind != "integer" or (not right and self.around.assigned[name] > 1)
@@ -185,20 +203,31 @@ class _Election:
 
 def _norm_of(match: Match, election: _Election) -> Cell | None:
     right, wrong = _traced(match)
-    if wrong and is_misprint_of(wrong, _scale(match)):
+    if wrong and is_misprint_of(wrong, match.right_norm):
         return wrong
     offer = election.choose(match)
     own_sum = match.row.divided_by_its_sum and not match.kernel.deriv
-    summed = worked_out(_scale(match), match.row.start) if own_sum else None
+    summed = worked_out(match.right_norm, match.row.start) if own_sum else None
     return right or (offer and offer.cell) or wrong or summed or election.around.stray_divisor(match)
 
 
-def with_separate_norms(matches: Sequence[Match], contents: Contents, source: Source) -> dict[Candidate, Match]:
+def _has_no_norm_of_its_own(match: Match) -> bool:
+    return (
+        match.stored.kind == "integer"
+        and not match.layout.frame.norm
+        and not likeliest_norm(match.row.division)
+    )
+
+
+def with_separate_norms(
+    matches: Sequence[Match], contents: Contents, source: Source
+) -> dict[Candidate, Match]:
     """The matches of bare integers for which a norm is found, scored again with it."""
-    bare = [match for match in matches if match.stored.bare and match.bits >= _PROMISING]
+    voters = [match for match in matches if match.bits >= _PROMISING and _has_no_norm_of_its_own(match)]
+    bare = [match for match in voters if match.stored.bare]
     if not bare:
         return {}
-    election = _Election(bare, _Surroundings(contents, source, matches))
+    election = _Election(voters, _Surroundings(contents, source, matches))
     found = {}
     for match in bare:
         if norm := _norm_of(match, election):

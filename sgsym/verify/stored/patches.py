@@ -98,7 +98,9 @@ class _Editor:
         gaps = (self.text[end : self._sign_start(cell)] for end, cell in zip(ends, cells[1:], strict=False))
         gap = min((gap for gap in gaps if "," in gap), key=len, default=" ")
         old = self.text[cells[-1].start : ends[-1]]
-        added = ("-" * text.startswith("-") + _notation(old, text.lstrip("-")) for text in right[len(cells) :])
+        added = (
+            "-" * text.startswith("-") + _notation(old, text.lstrip("-")) for text in right[len(cells) :]
+        )
         yield Edit(ends[: len(right)][-1], ends[-1], "".join(gap + text for text in added))
         declared = re.compile(rf"(?:\w \w+ ?\[|; )({len(cells)})\] ?=\s*[\[{{]\s*-?\Z")
         if size := declared.search(self.text, max(cells[0].start - _LOOK_BACK, 0), cells[0].start):
@@ -180,8 +182,12 @@ def patch(name: str, saved: str, source: Source, edits: Sequence[Edit]) -> str:
         return starts[line] + position - source.line_starts[line]
 
     minus = "\u2212" if re.search("\u2212\\d", saved) else "-"
-    new = edited(saved, [Edit(moved(start), moved(end), text.replace("-", minus)) for start, end, text in edits])
+    new = edited(
+        saved, [Edit(moved(start), moved(end), text.replace("-", minus)) for start, end, text in edits]
+    )
     old_lines, new_lines = (re.findall(r"[^\n]*\n|[^\n]+", each) for each in (saved, new))
     ending = "\t" * (" " in name)
     lines = unified_diff(old_lines, new_lines, f"a/{name}{ending}", f"b/{name}{ending}")
-    return "".join(line if line.endswith("\n") else f"{line}\n\\ No newline at end of file\n" for line in lines)
+    return "".join(
+        line if line.endswith("\n") else f"{line}\n\\ No newline at end of file\n" for line in lines
+    )

@@ -33,7 +33,9 @@ def is_silenced(row: Candidate, source: Source) -> bool:
         return False
     first, last = source.line(row.start), source.line(row.end)
     opened = source.line_text(first - 1).partition("//")[0].partition("#")[0].rstrip()[-1:] in (*"([{=",)
-    wrapped = opened and not any(mark in source.text[source.line_starts[first - 1] : row.start] for mark in "([{")
+    wrapped = opened and not any(
+        mark in source.text[source.line_starts[first - 1] : row.start] for mark in "([{"
+    )
     first -= wrapped
     above = source.line_text(first - 1)
     lines = [source.line_text(line) for line in range(first, last + 1)]
@@ -66,11 +68,17 @@ def filter_document(verdict: Verdict, source: Source) -> dict[str, Any]:
         if row.written_as == "assignments" and row.division.repeats and isinstance(entry["i"], int | float):
             # A statement of its own is shown whole, as the fraction that it assigns.
             over = row.division.repeats[0].exact
-            entry |= {key: f"{entry[key]}/{over}" for key in ("found", "expected") if isinstance(entry[key], int)}
+            entry |= {
+                key: f"{entry[key]}/{over}" for key in ("found", "expected") if isinstance(entry[key], int)
+            }
     entries = document["corrected"]["entries"]
     document["corrected"]["as_stored"] = [entries[index] for index in match.layout.indices(len(entries))]
     bare = finding.comparison.stored.bare
-    notes = [row.written_as] * (row.written_as != "list") + ["no norm found"] * bare + ["in a comment"] * row.in_comment
+    notes = (
+        [row.written_as] * (row.written_as != "list")
+        + ["no norm found"] * bare
+        + ["in a comment"] * row.in_comment
+    )
     return {
         "line": source.line(row.start),
         "layout": ", ".join([str(match.layout), *notes]),
@@ -79,6 +87,8 @@ def filter_document(verdict: Verdict, source: Source) -> dict[str, Any]:
         "in_comment": row.in_comment,
         "fixed_point": _fixed_point(finding.comparison),
         "score": [
-            {"term": term, "bits": round(bits, 1)} for term, bits in (match.numbers | match.support).items() if bits
+            {"term": term, "bits": round(bits, 1)}
+            for term, bits in (match.numbers | match.support).items()
+            if bits
         ],
     }

@@ -29,7 +29,7 @@ _BYTES_A_WORKER = 2**21  # less takes no longer than starting one
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
 
-def _read(path: Path) -> tuple[bytes, str]:
+def read_text(path: Path) -> tuple[bytes, str]:
     with path.open("rb") as stream:
         data = stream.read(MAX_FILE_BYTES + 1)
     if len(data) > MAX_FILE_BYTES:
@@ -40,16 +40,20 @@ def _read(path: Path) -> tuple[bytes, str]:
     return data, text if text.isascii() else plain_minus(text)
 
 
-def _add_patch(report: FileReport, data: bytes, source: Source, wrong: Sequence[Verdict], search: Search) -> None:
+def _add_patch(
+    report: FileReport, data: bytes, source: Source, wrong: Sequence[Verdict], search: Search
+) -> None:
     """A row's correction is offered only if the row then passes."""
     saved = as_saved(data, source.text)
     edits = [corrections(verdict, source) if saved else set() for verdict in wrong]
     lines = [source.line(verdict.match.row.start) for verdict in wrong]
-    mended, parts = examine(source.name, edited(source.text, [*set().union(*edits)]), search)
-    right = {mended.line(v.match.row.start) for part in parts for v in part.judged if v.finding.ok}
+    mended, after = examine(source.name, edited(source.text, [*set().union(*edits)]), search)
+    right = {mended.line(v.match.row.start) for v in after.judged if v.finding.ok}
     # Rows can share a line, and a correction never adds one.
     kept = [each for each, line in zip(edits, lines, strict=True) if line in right]
-    report.unpatched = [line for each, line in zip(edits, lines, strict=True) if not each or line not in right]
+    report.unpatched = [
+        line for each, line in zip(edits, lines, strict=True) if not each or line not in right
+    ]
     if saved and any(kept):
         name = os.fsencode(Path(os.path.relpath(report.file)).as_posix()).decode(saved[1])
         report.patch = patch(name, saved[0], source, [*set().union(*kept)]).encode(saved[1])
@@ -60,15 +64,14 @@ def _check(file: tuple[Path, bool], search: Search, with_patch: bool) -> FileRep
     path, in_folder = file
     report = FileReport(str(path))
     try:
-        data, text = _read(path)
+        data, text = read_text(path)
     except (InputError, PermissionError) as error:
         if not in_folder:
             raise
         report.skipped = str(error).removeprefix(f"{path} is ").partition(";")[0]
         return report
-    source, parts = examine(path.name, text, search)
-    judged = [verdict for part in parts for verdict in part.judged]
-    unjudged = [item for part in parts for item in part.unjudged]
+    source, verdicts = examine(path.name, text, search)
+    judged, unjudged = verdicts.judged, verdicts.unjudged
     heard = [verdict for verdict in judged if not is_silenced(verdict.match.row, source)]
     heard.sort(key=lambda verdict: verdict.match.row.table_start or verdict.match.row.start)
     report.filters = [{"file": report.file, **filter_document(verdict, source)} for verdict in heard]
@@ -77,14 +80,16 @@ def _check(file: tuple[Path, bool], search: Search, with_patch: bool) -> FileRep
         for row, reason in unjudged
         if not is_silenced(row, source)
     ]
-    report.left_out = sum(part.left_out for part in parts)
+    report.left_out = verdicts.left_out
     report.silenced = len(judged) + len(unjudged) - len(heard) - len(report.unjudged)
     if with_patch and (wrong := [verdict for verdict in heard if not verdict.finding.ok]):
         _add_patch(report, data, source, wrong, search)
     return report
 
 
-def _checked(files: Sequence[tuple[Path, bool]], search: Search, with_patch: bool, cores: int) -> Iterator[FileReport]:
+def _checked(
+    files: Sequence[tuple[Path, bool]], search: Search, with_patch: bool, cores: int
+) -> Iterator[FileReport]:
     check = partial(_check, search=search, with_patch=with_patch)
     size = sum(path.stat().st_size for path, _ in files) if cores > 1 else 0
     workers = min(cores, len(files), size // _BYTES_A_WORKER)
@@ -102,15 +107,15 @@ def _checked(files: Sequence[tuple[Path, bool]], search: Search, with_patch: boo
 
 
 def search_for(
-    window: int | None,
-    degree: int | None,
-    deriv: int | None,
-    offset: RationalLike | None,
-    weights: WeightsLike,
-    delta: RationalLike,
-    order: str | None,
-    ulps: int | None,
-    without_factorial: bool,
+    window: int | None = None,
+    degree: int | None = None,
+    deriv: int | None = None,
+    offset: RationalLike | None = None,
+    weights: WeightsLike = None,
+    delta: RationalLike = 1,
+    order: str | None = None,
+    ulps: int | None = None,
+    without_factorial: bool = False,
 ) -> Search:
     pinned = Stated(
         None if window is None else whole_number("window", window, least=1),
@@ -121,7 +126,13 @@ def search_for(
     )
     if pinned.window is not None:
         lowest = pinned.deriv or 0
-        kernel(pinned.window, lowest if degree is None else degree, lowest, offset=offset or 0, weights=pinned.weights)
+        kernel(
+            pinned.window,
+            lowest if degree is None else degree,
+            lowest,
+            offset=offset or 0,
+            weights=pinned.weights,
+        )
     if weights is not None and degree is None:
         raise ParameterError("weights", "weights need a degree to go with them; give it too")
     template = Stored((), None, nonzero("delta", delta), None if ulps is None else whole_number("ulps", ulps))

@@ -6,27 +6,33 @@ surroundings, the neighbours and the labels add theirs.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cached_property
 from math import factorial, log2
 
 from sgsym.exact.kernel import Kernel, varied
-from sgsym.verify.cells import Cell
+from sgsym.verify.cells import Cell, kind_of
 from sgsym.verify.compare import Comparison, Stored, compare, compare_unreversed
 from sgsym.verify.stored.candidates import Candidate
 from sgsym.verify.stored.catalogue import rarity
-from sgsym.verify.stored.divisions import likeliest_norm, right_norm, wrong_norm
+from sgsym.verify.stored.divisions import is_misprint_of, likeliest_norm, right_norm, wrong_norm
 from sgsym.verify.stored.layouts import Layout, unfold, unframe
 from sgsym.verify.stored.words import NAMES_A_BASIS, NAMES_TAPS, NAMES_THE_FILTER, names_a_helper
 from sgsym.verify.surfaces import Surface
 
 SURE, LIKELY = 11.0, 8.0  # a row is judged from the first, and counted as not checked from the second
 
+# All in bits. They were set on public code: the least that leaves no false alarm, and catches planted slips.
 _MIRROR_IMAGE = 1.5  # a second half adds little: Gaussians are symmetric too
-_MOST_FOR_AN_ENTRY = 16.0
-_WRONG_ENTRY, _DROPPED_ENTRY, _ANY_FAULT, _MOSTLY_WRONG = 2.0, 3.0, 2.0, 6.0
-_REVERSED_HALVES, _APPROXIMATION = 5.0, 4.0
+_MOST_FOR_AN_ENTRY = 16.0  # so that one long number cannot carry a row
+_WRONG_ENTRY, _DROPPED_ENTRY = 2.0, 3.0  # about what it takes to say which entry
+_FAULT, _MOSTLY_WRONG, _NEGATED = 2.0, 6.0, 2.0  # most filters are right, and few are wrecks
+REVERSED_HALVES, _APPROXIMATION = 5.0, 4.0  # a second way to read a row is a second chance of a likeness
 _MOST_FOR_A_PLAIN_SHAPE = 4.0
 _PLAIN_NORM = 1.7  # times its bits: enough for the shortest ramp over 10 to stand alone
+_SLIPPED_NORM = 0.7  # of what the right norm would give
+_A_KEY, _A_SMALL_NUMBER, _A_STRAY_NUMBER = 0.5, -1.5, -5.0  # before the entries of a row
+_RIGHT_END, _WRONG_END = -0.5, -3.0  # for taking a number at an end of the row as its norm
 _ANOTHER_KIND = 10.0
 
 Terms = dict[str, float]
@@ -57,8 +63,15 @@ class Match:
     def bits(self) -> float:
         return sum(self.numbers.values()) + sum(self.support.values())
 
+    @cached_property
+    def right_norm(self) -> int | Fraction:
+        """What the entries must be divided by."""
+        norm = abs(self.comparison.scale) * self.stored.delta**self.kernel.deriv
+        return norm.numerator if norm.denominator == 1 else norm
+
     def supported(self, **terms: float) -> "Match":
-        return replace(self, support=self.support | terms)
+        readings = self.row, self.layout, self.stored, self.comparison, self.halves_reversed
+        return Match(*readings, self.numbers, self.share, self.support | terms)
 
 
 def is_plain(k: Kernel) -> bool:
@@ -89,7 +102,8 @@ def _agreement_bits(comparison: Comparison, index: int, rounded: bool) -> float:
 
 def _lost_sign(comparison: Comparison, index: int) -> bool:
     found = comparison.stored.entries[index].approximate
-    return abs(found + comparison.expected(index)) < 0.01 * abs(found)
+    k = comparison.kernel
+    return abs(found + float(comparison.scale) * (k.numerators[index] / k.denominator)) < 0.01 * abs(found)
 
 
 def _entries(comparison: Comparison, full: bool) -> tuple[list[float], float, float]:
@@ -108,7 +122,9 @@ def _entries(comparison: Comparison, full: bool) -> tuple[list[float], float, fl
         good = [index for index in indices if index not in wrong] if wrong else indices
         if good and size:
             written = entries[good[0]].approximate
-            agreeing[abs(written) if antisymmetric else written] = _agreement_bits(comparison, good[0], rounded)
+            agreeing[abs(written) if antisymmetric else written] = _agreement_bits(
+                comparison, good[0], rounded
+            )
             right += 1
         elif good:
             rest += 1
@@ -127,15 +143,15 @@ def _entries(comparison: Comparison, full: bool) -> tuple[list[float], float, fl
 
 def _frame_bits(row: Candidate, layout: Layout, comparison: Comparison) -> float:
     """A key should be the window or its half; and what is set aside as the norm should be right."""
-    window = comparison.kernel.window
-    bits = 0.0
+    window, scale = comparison.kernel.window, abs(comparison.scale)
+    bits = -_NEGATED * (comparison.scale < 0)
     for cell in row.cells[: layout.frame.keys]:
         if cell.approximate in (window, window // 2):
-            bits += 0.5
+            bits += _A_KEY
         else:
-            bits -= 1.5 if cell.approximate <= 10 or cell.value == abs(comparison.scale) else 5
+            bits += _A_SMALL_NUMBER if cell.approximate <= 10 or cell.value == scale else _A_STRAY_NUMBER
     if layout.frame.norm:
-        bits -= 0.5 if abs(comparison.norm_factor) == 1 else 3
+        bits += _RIGHT_END if abs(comparison.norm_factor) == 1 else _WRONG_END
     return bits
 
 
@@ -146,42 +162,82 @@ def _is_another_kind(row: Candidate, comparison: Comparison, confirmed: bool) ->
         return not all(_lost_sign(comparison, n) for n in comparison.wrong)
     if k.deriv < k.degree or (confirmed and abs(comparison.norm_factor) == 1):
         return False
-    if names_a_helper(row.name) or NAMES_A_BASIS.search(row.name + row.context.text[-80:] + row.context.remark):
+    if names_a_helper(row.name) or NAMES_A_BASIS.search(
+        row.name + row.context.text[-80:] + row.context.remark
+    ):
         return True
     called_taps = NAMES_TAPS.search(row.name) or NAMES_THE_FILTER.search(row.name) or row.written_as == "sum"
     return not confirmed and (stored.kind == "decimal" or (k.degree < 2 and stored.bare and not called_taps))
 
 
-def _weigh(row: Candidate, layout: Layout, comparison: Comparison, turned: bool) -> tuple[Terms, float]:
-    k, stored, scale = comparison.kernel, comparison.stored, abs(comparison.scale)
-    agreeing, rest, share = _entries(comparison, layout.form == "full")
-    factor = abs(comparison.norm_factor)
-    confirmed = not stored.bare and (factor == 1 or factor * factorial(k.deriv) == 1)
-    exact = stored.kind != "decimal" and not comparison.approximation and not comparison.fixed_point
-    largest = max(agreeing, default=0.0)
-    terms = {"entries": sum(agreeing) + rest, "scale": 0.0}
-    if confirmed and exact:
-        terms["scale"] = _size_bits(k.denominator) * min(2 * share, 1)
-    elif not confirmed and scale != k.denominator and not comparison.fixed_point:
-        terms["scale"] = 1 - largest  # one entry went into finding it
-    if is_plain(k):
-        # Only the scale tells a filter from any other ramp, and only a stored norm from a box.
-        share = min(share, 1 - len(comparison.wrong) / k.window * (2 - 2 * comparison.approximation))
-        telling = min(largest if stored.kind == "decimal" else terms["scale"], log2(k.denominator) + 1)
-        boxed = k.degree == 0 and not layout.frame.norm
-        terms["entries"] = min(terms["entries"], _MOST_FOR_A_PLAIN_SHAPE - 2 * _WRONG_ENTRY * (share < 1))
-        terms["scale"] = telling * max(share, 0) * (1 if boxed else _PLAIN_NORM) if confirmed else -1 - 3 * boxed
-    terms["layout"] = _frame_bits(row, layout, comparison) - 2 * (comparison.scale < 0)
-    terms["rarity"] = -rarity(k.window, k.degree, k.deriv, float(2 * k.offset), layout.form)
-    terms["faults"] = -(
-        _ANY_FAULT * (not comparison.clean)
-        + _MOSTLY_WRONG * (share < 0.5)
-        + _APPROXIMATION * comparison.approximation * (1 + is_plain(k))
-        + _REVERSED_HALVES * turned * (1 + 3 * (4 * len(comparison.wrong) > k.window))
+def _scale_support(comparison: Comparison, layout: Layout) -> float:
+    """1 if the row's norm, or its being scaled already, bears the filter out; less if it is a slip away."""
+    stored, factor = comparison.stored, abs(comparison.norm_factor)
+    if stored.bare:
+        return 0
+    if factor == 1 or factor * factorial(comparison.kernel.deriv) == 1:
+        return 1
+    # Any digit at the end of a row is a slip away from some norm.
+    if not stored.norm or comparison.wrong or (layout.frame.norm and stored.norm.approximate < 10):
+        return 0
+    return _SLIPPED_NORM * is_misprint_of(stored.norm, abs(comparison.scale))
+
+
+def _is_a_slip(comparison: Comparison, scale_support: float) -> bool:
+    """Another filter, made on purpose, would still pass a constant, or stop it. One slip spoils that."""
+    stored, k = comparison.stored, comparison.kernel
+    if not stored.norm or not scale_support or comparison.approximation or stored.kind != "integer":
+        return False
+    one = (
+        len({abs(k.numerators[index]) for index in comparison.wrong}) <= 1
+        and 2 * len(comparison.wrong) < k.window
     )
-    if _is_another_kind(row, comparison, confirmed):
-        terms["another kind"] = -max(_ANOTHER_KIND, terms["entries"])
-    return terms, share
+    return one and (not comparison.wrong or sum(stored.values) != (0 if k.deriv else stored.norm.exact))
+
+
+def _plain_terms(comparison: Comparison, layout: Layout, telling: float, share: float) -> float:
+    """Only the scale tells a filter from any other ramp, and only a stored norm from a box."""
+    boxed = comparison.kernel.degree == 0 and not layout.frame.norm
+    if not telling:
+        return -1 - 3 * boxed
+    return (
+        min(telling, log2(comparison.kernel.denominator) + 1) * max(share, 0) * (1 if boxed else _PLAIN_NORM)
+    )
+
+
+def _weigh(row: Candidate, layout: Layout, comparison: Comparison, turned: bool) -> tuple[Terms, float]:
+    k, stored, wrong = comparison.kernel, comparison.stored, len(comparison.wrong)
+    agreeing, rest, share = _entries(comparison, layout.form == "full")
+    entries, largest = sum(agreeing) + rest, max(agreeing, default=0.0)
+    support, plain = _scale_support(comparison, layout), is_plain(k)
+    slip = not comparison.clean and _is_a_slip(comparison, support)
+    scale = 0.0
+    if support and stored.kind != "decimal" and not comparison.approximation and not comparison.fixed_point:
+        scale = _size_bits(k.denominator) * min(2 * share, 1) * support
+    elif not support and abs(comparison.scale) != k.denominator and not comparison.fixed_point:
+        # One entry went into finding the scale, unless that is a small multiple of the usual one.
+        multiple, rest = divmod(abs(comparison.scale), k.denominator)
+        scale = -min(largest - 1, 2 * log2(multiple) if multiple and not rest else largest)
+    if plain:
+        share = min(share, 1 - wrong / k.window * (0 if comparison.approximation else 1 if slip else 2))
+        entries = min(entries, _MOST_FOR_A_PLAIN_SHAPE - 2 * _WRONG_ENTRY * (share < 1 and not slip))
+        telling = largest if stored.kind == "decimal" else max(scale, 0.1)
+        scale = _plain_terms(comparison, layout, telling * bool(support), share * (support or 1))
+    faults = (
+        _FAULT * (not comparison.clean and not slip)
+        + _MOSTLY_WRONG * (share < 0.5)
+        + _APPROXIMATION * comparison.approximation * (1 + plain) * (not stored.binary)
+        + REVERSED_HALVES * turned * (1 + 3 * (4 * wrong > k.window))
+    )
+    other = _is_another_kind(row, comparison, support == 1)
+    return {
+        "entries": entries,
+        "scale": scale,
+        "layout": _frame_bits(row, layout, comparison),
+        "rarity": -rarity(k.window, k.degree, k.deriv, 2 * float(k.offset), layout.form),
+        "faults": -faults,
+        "another kind": -max(_ANOTHER_KIND, entries) * (other and not slip),
+    }, share
 
 
 def _compared(row: Candidate, stored: Stored, k: Kernel) -> Comparison:
@@ -206,7 +262,10 @@ def _scored(row: Candidate, layout: Layout, comparison: Comparison, support: Ter
     if not k.offset and not row.shape and (mostly_wrong or (turn and comparison.wrong)):
         turned = compare_unreversed(stored, k)
         other = Match(row, layout, stored, turned, True, *_weigh(row, layout, turned, True), support)
-        if other.share > match.share and (turn or other.bits > match.bits):
+        plausible = (
+            stored.kind == "integer" or not turned.wrong
+        )  # it is a fault of printed tables of integers
+        if plausible and other.share > match.share and (turn or other.bits > match.bits):
             return other
     return match
 
@@ -231,11 +290,19 @@ def read_as(
     entries = unfold(parts, layout, k)
     if entries is None:
         return None
-    stored = Stored(entries, parts.norm or likeliest_norm(row.division), template.delta, template.ulps)
+    sibling = next((cell for cell in row.siblings if cell.approximate == k.denominator), None)
+    norm = (
+        parts.norm
+        or likeliest_norm(row.division)
+        or (sibling if sibling and kind_of(entries) == "integer" else None)
+    )
+    stored = Stored(entries, norm, template.delta, template.ulps)
     comparison = _compared(row, stored, k)
     if may_mirror and k.deriv % 2 and comparison.scale < 0:
         mirrored, other = layout._replace(mirrored=not layout.mirrored), _mirror_image(k)
-        return read_as(row, mirrored, other, template, support, may_mirror=False, reversed_halves=reversed_halves)
+        return read_as(
+            row, mirrored, other, template, support, may_mirror=False, reversed_halves=reversed_halves
+        )
     return _scored(row, layout, comparison, support, reversed_halves)
 
 

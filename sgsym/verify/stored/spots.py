@@ -20,7 +20,11 @@ def _spots(text: str) -> Iterator[int]:
     previous = -_LONGEST_STATEMENT
     for match in _PRODUCT.finditer(text):
         at = match.start()
-        if at - previous < 2 * _NEAR and ";" not in text[previous:at] and _TERMS.search(text, previous, at + _NEAR):
+        if (
+            at - previous < 2 * _NEAR
+            and ";" not in text[previous:at]
+            and _TERMS.search(text, previous, at + _NEAR)
+        ):
             yield at
         previous = at
 

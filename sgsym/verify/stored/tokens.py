@@ -11,7 +11,9 @@ _BLOCK = r"/\*.*?(?:\*/|\Z)"
 _SLASHES, _HASH = r"//[^\n]*", r"\#[^\n]*"
 _LINE_JOINS = r"\.\.\.[^\n]*"
 _NOT_NEWLINE = re.compile(r"[^\n]")
-_COMMENT_MARKS = re.compile(r"^[ \t]*(?:/\*+|\*+(?!/)|//[/!]*|[#%;!']+|--+|\(\*|\"\"\")|\*+/|\*\)", re.MULTILINE)
+_COMMENT_MARKS = re.compile(
+    r"^[ \t]*(?:/\*+|\*+(?!/)|//[/!]*|[#%;!']+|--+|\(\*|\"\"\")|\*+/|\*\)", re.MULTILINE
+)
 _FORTRAN_LIST = re.compile(r"\(/|/\)|(?i:\bdata\b)[^/\n]{1,80}/[^/]{1,20000}/")
 
 
@@ -72,7 +74,7 @@ def lexer(dialect: Dialect) -> re.Pattern[str]:
         r"|(?P<word>[A-Za-z_$@][\w$]*+(?:::\w+|<[\w:, ]{1,40}>(?=[:({]|\s*[\w\[]+\s*[=({\[]))*+!?(?<!!(?==)))"
         rf"|(?P<run>{_LITERAL}(?:(?:\s*+,\s*+|\s++){_LITERAL}){{2,}}(?![ \t]*(?:[*/:^=<>]|\.[*/.]|[-+] )|[-+]))"
         rf"|(?P<number>(?>{_UNSIGNED})\w*)|(?P<mark>[,;])|(?P<open>[(\[{{])|(?P<close>[)\]}}])"
-        rf"|(?P<member>(?:\.|->)[A-Za-z_]\w*)|(?P<string>{_quoted(dialect)})"
+        rf"|(?P<member>(?:\.|->)[A-Za-z_]\w*+(?:<[\w:, ]{{1,40}}>(?=\())?)|(?P<string>{_quoted(dialect)})"
         r"|(?P<operator>\.\.=?|\.?(?:\*\*|//|<<|>>|[-+*/^])=?|<-(?!\d)|[=-]>|[:=!<>]=+|[=:<>|&?%!])",
         re.ASCII,
     )

@@ -11,11 +11,11 @@ from sgsym.verify.cells import blank
 from sgsym.verify.compare import compare
 from sgsym.verify.findings import Finding, judge
 from sgsym.verify.published import inherited_from
-from sgsym.verify.stored.candidates import Candidate, Contents, Source, Stated
+from sgsym.verify.stored.candidates import Candidate, Contents, Source, Stated, is_index
 from sgsym.verify.stored.claims import Claim, claims_in, is_called_the_filter, same_at_degree
 from sgsym.verify.stored.divisions import likeliest_norm
 from sgsym.verify.stored.identify import LABELLED, Search, kernel_or_none
-from sgsym.verify.stored.layouts import Layout, unframe
+from sgsym.verify.stored.layouts import Frame, Layout, unframe
 from sgsym.verify.stored.score import LIKELY, SURE, Match, is_plain, read_as, with_norm
 
 NO_SUCH_FILTER = "not a Savitzky-Golay filter"
@@ -37,6 +37,11 @@ class Verdicts:
     judged: list[Verdict] = field(default_factory=list)
     unjudged: list[tuple[Candidate, str]] = field(default_factory=list)
     left_out: int = 0
+
+    def extend(self, other: "Verdicts") -> None:
+        self.judged += other.judged
+        self.unjudged += other.unjudged
+        self.left_out += other.left_out
 
 
 def _in_order(match: Match, search: Search, newest_first: bool) -> Match:
@@ -107,7 +112,9 @@ def _finding(match: Match, claim: Claim, search: Search, reversed_table: bool) -
         finding.causes[OTHER_WINDOW] = f"window {claim.window} is stated; this is window {k.window}"
     if OTHER_DEGREE in finding.causes or OTHER_WINDOW in finding.causes:
         offset = k.offset * ((claim.window or k.window) - 1) / (k.window - 1 or 1)
-        finding.asked = _asked_for(claim, k.window, k.degree, k.deriv, Stated(offset=offset, weights=k.weights))
+        finding.asked = _asked_for(
+            claim, k.window, k.degree, k.deriv, Stated(offset=offset, weights=k.weights)
+        )
     if source := inherited_from(finding):
         finding.causes["known misprint"] = f"inherited from {source}"
     return finding
@@ -130,7 +137,9 @@ def _against(row: Candidate, layout: Layout, k: Kernel, search: Search, weak: Ma
         stored = replace(search.template, entries=entries, norm=norm or likeliest_norm(row.division))
         match = Match(row, layout, stored, compare(stored, k), False, {}, 0, support)
         count = len(layout.indices(k.window))
-        finding = Finding(match.comparison, [], [], {NO_SUCH_FILTER: f"it has {len(core)} entries, not {count}"}, k)
+        finding = Finding(
+            match.comparison, [], [], {NO_SUCH_FILTER: f"it has {len(core)} entries, not {count}"}, k
+        )
     if weak and weak.share > 0.7 and weak.kernel.window > k.window and not finding.ok:
         detail = f"this is the row of window {weak.kernel.window}, with entries missing"
         finding.causes["dropped entry or missing comma"] = detail
@@ -151,7 +160,13 @@ def _may_be_weighted(row: Candidate, deriv: int) -> bool:
     """A fit with weights has other coefficients, and still passes a parabola unchanged."""
     moments = [value * (n - len(row.values) // 2) ** 2 for n, value in enumerate(row.values)]
     passes = deriv == 0 and abs(sum(moments)) < 1e-3 * sum(map(abs, moments))
-    return passes or any("weighted" in c.text.lower() or "--weights" in c.text for c in row.context.outwards())
+    return passes or any(
+        "weighted" in c.text.lower() or "--weights" in c.text for c in row.context.outwards()
+    )
+
+
+def _as_it_stands(match: Match) -> bool:
+    return not match.row.view and match.layout.frame == Frame()
 
 
 class _Judge:
@@ -163,8 +178,9 @@ class _Judge:
         self.counts = Counter(row.block for row in self.sure)
         self.verdicts = Verdicts()
 
-    def block(self, rows: Sequence[Candidate], wanted: set[Candidate]) -> None:
-        claims = claims_in(rows, self.sure)
+    def block(
+        self, rows: Sequence[Candidate], claims: dict[Candidate, Claim], wanted: set[Candidate]
+    ) -> None:
         filters = [self.sure[row] for row in rows if row in self.sure]
         reversed_table = 2 * sum(match.halves_reversed for match in filters) > len(filters)
         guide = next(iter(filters), None)
@@ -183,7 +199,10 @@ class _Judge:
     def _overruled(self, row: Candidate, claim: Claim) -> Claim:
         if self.search.pinned.degree is not None:
             return claim._replace(degrees=frozenset([self.search.pinned.degree]))
-        return claim if row.stated.degree is None else Claim()
+        match = self.sure.get(row)
+        # Passing the sample through is the filter of every degree that its window cannot exceed.
+        passes_through = match and match.clean and match.kernel.numerators.count(0) == match.kernel.window - 1
+        return Claim() if row.stated.degree is not None or passes_through else claim
 
     def _other(self, row: Candidate, claim: Claim, guide: Match | None, in_a_table: bool) -> None:
         """A row that its numbers do not show to be a filter may still be called one, or stand among them."""
@@ -193,7 +212,8 @@ class _Judge:
         called = is_called_the_filter(row, self.source.name, self.counts)
         if row.unread is not None:
             self.verdicts.unjudged.append((row, f"{row.unread!r} is not read as a number"))
-        if row.unread is not None or len(core) < 3 or row.shape:
+        too_short = len(core) < 3 and not (claim.keyed and in_a_table and any(row.values))
+        if row.unread is not None or too_short or row.shape or (is_index(row.cells) and not claim.keyed):
             return
         k, deriv = None, _symmetry(core)
         if guide and claim.keyed and not guide.kernel.offset and not guide.row.shape:
@@ -207,25 +227,41 @@ class _Judge:
             self.verdicts.judged.append(verdict)
             self.taken.update(row.cells)
         elif called:
-            self.verdicts.unjudged.append((row, "it is called a Savitzky-Golay filter, but is none that is known"))
-        elif in_a_table and guide and row.written_as == "list" and not isinstance(row.block, str) and not row.view:
+            self.verdicts.unjudged.append(
+                (row, "it is called a Savitzky-Golay filter, but is none that is known")
+            )
+        elif (
+            in_a_table
+            and guide
+            and row.written_as == "list"
+            and not isinstance(row.block, str)
+            and not row.view
+        ):
             self.verdicts.unjudged.append((row, "it stands among filters, but is none that is known"))
-        elif self.named and weak and weak.bits >= LIKELY and not is_plain(weak.kernel) and not row.view:
+        elif (
+            self.named and weak and weak.bits >= LIKELY and not is_plain(weak.kernel) and _as_it_stands(weak)
+        ):
             k = weak.kernel
-            likeness = f"it resembles window {k.window}, degree {k.degree}, deriv {k.deriv}, but too little to tell"
+            likeness = (
+                f"it resembles window {k.window}, degree {k.degree}, deriv {k.deriv}, but too little to tell"
+            )
             self.verdicts.unjudged.append((row, likeness))
 
 
-def verdicts(matches: Sequence[Match], contents: Contents, source: Source, search: Search, named: bool) -> Verdicts:
+def verdicts(
+    matches: Sequence[Match], contents: Contents, source: Source, search: Search, named: bool
+) -> Verdicts:
     judge_ = _Judge(matches, source, search, named)
     ordered = [_in_order(match, search, False) for match in judge_.sure.values()]
     wanted = {match.row for match in _wanted(ordered, search.pinned)}
     blocks: dict[Hashable, list[Candidate]] = defaultdict(list)
     for row in contents.rows:
         blocks[row.block].append(row)
-    for block, rows in blocks.items():
-        if judge_.counts[block] or not rows[0].view:
-            judge_.block(rows, wanted)
+    heard = [rows for block, rows in blocks.items() if judge_.counts[block] or (named and not rows[0].view)]
+    heard += [[row] for row in contents.rows if row.unread and not named and not judge_.counts[row.block]]
+    claims = claims_in(heard, judge_.sure)
+    for rows in heard:
+        judge_.block(rows, claims, wanted)
     found = judge_.verdicts
     order = {row: position for position, row in enumerate(contents.rows)}
     found.judged.sort(key=lambda v: (v.match.row.table_start or v.match.row.start, order[v.match.row]))

@@ -80,7 +80,12 @@ def _result(rule: str, level: str, text: str, file: str, line: int) -> Document:
         path = path.relative_to(Path.cwd())
     uri = path.as_uri() if path.is_absolute() else quote(path.as_posix(), errors="surrogateescape")
     place = {"artifactLocation": {"uri": uri}, "region": {"startLine": line}}
-    return {"ruleId": rule, "level": level, "message": {"text": text}, "locations": [{"physicalLocation": place}]}
+    return {
+        "ruleId": rule,
+        "level": level,
+        "message": {"text": text},
+        "locations": [{"physicalLocation": place}],
+    }
 
 
 def sarif(report: Document, version: str, strict: bool) -> Document:
@@ -93,11 +98,17 @@ def sarif(report: Document, version: str, strict: bool) -> Document:
             text = "\n".join([_heading(entry), *_faults(entry)])
             results.append(_result("wrong-filter", "error", text, entry["file"], line))
         if not entry["norm_found"]:
-            results.append(_result("norm-not-found", unchecked, _heading(entry), entry["file"], entry["line"]))
-    results += [_result("not-judged", unchecked, e["reason"], e["file"], e["line"]) for e in report["unjudged"]]
+            results.append(
+                _result("norm-not-found", unchecked, _heading(entry), entry["file"], entry["line"])
+            )
+    results += [
+        _result("not-judged", unchecked, e["reason"], e["file"], e["line"]) for e in report["unjudged"]
+    ]
     rules = [{"id": rule, "shortDescription": {"text": text}} for rule, text in _RULES.items()]
     return {
         "$schema": "https://json.schemastore.org/sarif-2.1.0.json",
         "version": "2.1.0",
-        "runs": [{"tool": {"driver": {"name": "sgsym", "version": version, "rules": rules}}, "results": results}],
+        "runs": [
+            {"tool": {"driver": {"name": "sgsym", "version": version, "rules": rules}}, "results": results}
+        ],
     }
