@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from math import factorial, gcd, log2
+from math import factorial, gcd, lcm, log2
 from statistics import median_low
 from typing import TypeVar
 
@@ -46,6 +46,11 @@ class Stored:
     @cached_property
     def values(self) -> list[int | Fraction]:
         return [cell.exact for cell in self.entries]
+
+    @cached_property
+    def over_one_denominator(self) -> tuple[list[int], int]:
+        over = lcm(*[value.denominator for value in self.values])
+        return [value.numerator * (over // value.denominator) for value in self.values], over
 
     @cached_property
     def binary(self) -> BinaryFormat | None:
@@ -98,6 +103,11 @@ class Comparison:
     def clean(self) -> bool:
         return not self.wrong and self.norm_factor == 1
 
+    def worst_error(self) -> Fraction:
+        """Of a coefficient."""
+        misses, unit = _misses(self.stored, self.kernel, self.scale)
+        return Fraction(max(misses), unit) / abs(self.scale)
+
     def worst_ulps(self) -> float | None:
         """The largest error of a full-precision entry, in its own ulps (a zero's in the largest entry's)."""
         binary = self.stored.binary
@@ -143,7 +153,7 @@ def _tolerances(stored: Stored) -> list[Fraction]:
         return tolerances
     # Among full-precision floats, a short one such as 0.1 is short because it is round.
     ulps = DEFAULT_ULPS[stored.binary] if stored.ulps is None else stored.ulps
-    allowed = ulps * ulp(Fraction(max(map(abs, stored.values))), stored.binary)
+    allowed = ulps * ulp(max(abs(cell.value) for cell in stored.entries), stored.binary)
     cut = min(units) * 1000
     return [max(allowed, tolerance if tolerance <= cut else Fraction(0)) for tolerance in tolerances]
 
@@ -214,10 +224,11 @@ def _common_scale(stored: Stored, k: Kernel, tolerances: Sequence[Fraction]) -> 
     return next((scale for scale in simple if low <= scale <= high), middle)
 
 
-def _misses(stored: Stored, k: Kernel, scale: Fraction) -> tuple[list[int | Fraction], int]:
+def _misses(stored: Stored, k: Kernel, scale: Fraction) -> tuple[list[int], int]:
     """How far each entry is from the kernel at that scale, over a common denominator."""
-    top, bottom = scale.numerator, scale.denominator * k.denominator
-    return [abs(v * bottom - top * n) for v, n in zip(stored.values, k.numerators, strict=True)], bottom
+    values, over = stored.over_one_denominator
+    top, bottom = scale.numerator * over, scale.denominator * k.denominator
+    return [abs(v * bottom - top * n) for v, n in zip(values, k.numerators, strict=True)], bottom * over
 
 
 def _exactly_at(stored: Stored, k: Kernel, scale: Fraction) -> Comparison:

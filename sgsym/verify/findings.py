@@ -187,15 +187,6 @@ def _scale_cause(comparison: Comparison) -> tuple[str, str]:
     return "wrong norm", f"the filter's output is {size} times the right one{advice}"
 
 
-def _worst_error(comparison: Comparison) -> Fraction:
-    """Of a coefficient."""
-    k, (top, bottom) = comparison.kernel, comparison.scale.as_integer_ratio()
-    pairs = zip(comparison.stored.values, k.numerators, strict=True)
-    return Fraction(
-        max(abs(v * bottom * k.denominator - top * n) for v, n in pairs), abs(top) * k.denominator
-    )
-
-
 def judge(direct: Comparison, *, expect_reversed: bool = False, signed: bool = True) -> Finding:
     """`expect_reversed` says that the rest of the table has its halves reversed.
 
@@ -225,7 +216,7 @@ def judge(direct: Comparison, *, expect_reversed: bool = False, signed: bool = T
     if comparison.norm_factor != 1:
         causes.update([_scale_cause(comparison)])
     if comparison.approximation:
-        off = significant_text(_worst_error(comparison), 2)
+        off = significant_text(comparison.worst_error(), 2)
         causes["rounded approximation"] = f"the coefficients are off by up to {off}"
     elif 2 * len(wrong) > k.window and not turned and (degree := _other_degree(direct.stored, k)) is not None:
         causes = {"another degree than stated": f"these are the coefficients of degree {degree}"}

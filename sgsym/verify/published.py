@@ -7,8 +7,9 @@ from functools import cache, cached_property
 
 from sgsym.exact.kernel import kernel
 from sgsym.io.resources import shipped_folder
-from sgsym.verify.compare import Stored, compare
+from sgsym.verify.compare import Comparison, Stored, compare
 from sgsym.verify.findings import Finding, judge
+from sgsym.verify.stored.candidates import Candidate
 from sgsym.verify.stored.grids import read_grids
 
 PAPERS = {
@@ -18,6 +19,7 @@ PAPERS = {
 }
 _NUMERALS = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI")
 _WIDEST = 25
+_LABELS = re.compile(r"degree (\d+), deriv (\d+)")
 _CORRECTIONS = "steinier1972_I.txt"
 
 
@@ -30,8 +32,16 @@ class PrintedTable:
     text: str
 
     @cached_property
+    def columns(self) -> list[Candidate]:
+        return read_grids(self.text)
+
+    @cached_property
     def findings(self) -> list[Finding]:
-        return _judged(self.text)
+        columns = list(map(_compared, self.columns))
+        findings = list(map(judge, columns))
+        if 2 * sum("halves reversed" in finding.causes for finding in findings) > len(findings):
+            return [judge(column, expect_reversed=True) for column in columns]
+        return findings
 
 
 @dataclass(frozen=True)
@@ -45,17 +55,11 @@ class Correction:
     value: str
 
 
-def _judged(text: str) -> list[Finding]:
-    columns = []
-    for row in read_grids(text):
-        stated = row.stated
-        assert stated.window and stated.degree and stated.deriv is not None, "a printed table lacks a label"
-        k = kernel(stated.window, stated.degree, stated.deriv, offset=stated.offset or 0)
-        columns.append(compare(Stored(tuple(row.cells), *row.division.divisors[:1]), k))
-    findings = [judge(column) for column in columns]
-    if 2 * sum("halves reversed" in finding.causes for finding in findings) > len(findings):
-        return [judge(column, expect_reversed=True) for column in columns]
-    return findings
+def _compared(column: Candidate) -> Comparison:
+    stated = column.stated
+    assert stated.window and stated.degree and stated.deriv is not None, "a printed table lacks a label"
+    k = kernel(stated.window, stated.degree, stated.deriv, offset=stated.offset or 0)
+    return compare(Stored(tuple(column.cells), column.division.divisors[0]), k)
 
 
 @cache
@@ -92,25 +96,42 @@ def corrected_value(correction: Correction, place: Fraction | None) -> int:
     return -value if correction.value.startswith("±") and place is not None and place < 0 else value
 
 
+def _misprints(finding: Finding) -> set[tuple[Fraction | None, Fraction]]:
+    return {(error.place, error.found.value) for error in finding.errors if error.found.text}
+
+
 def inherited_from(finding: Finding) -> str | None:
     """The printed table that has one of this finding's wrong numbers at the same place."""
     k = finding.kernel
-    if k.window > _WIDEST or k.offset or finding.comparison.approximation:
+    if (
+        k.window > _WIDEST
+        or k.offset
+        or finding.comparison.approximation
+        or not (mine := _misprints(finding))
+    ):
         return None
-    mine = {(error.place, error.found.value) for error in finding.errors if error.found.text}
-    # Only the tables of 1964 have misprints.
-    for table in printed_tables() if mine else ():
-        for printed in (
-            table.findings if table.paper == "sg1964" and f"deriv {k.deriv}," in table.text else ()
+    degrees = {k.degree - 1, k.degree, k.degree + 1}  # one of the two beside it has the same coefficients
+    for table in printed_tables():
+        labels = _LABELS.search(table.text)
+        if (
+            table.paper != "sg1964"
+            or not labels
+            or int(labels[2]) != k.deriv
+            or int(labels[1]) not in degrees
         ):
-            if (printed.kernel.deriv, printed.kernel.coefficients) != (k.deriv, k.coefficients):
-                continue
-            if mine & {(error.place, error.found.value) for error in printed.errors if error.found.text}:
-                return f"{PAPERS[table.paper]}, Table {table.numeral}"
-            for fix in corrections_of_1972():
-                applies = (table.paper, table.numeral, k.window) == ("sg1964", fix.numeral, fix.window)
-                if applies and mine & {
-                    (place, Fraction(corrected_value(fix, place))) for place in fix.places
-                }:
-                    return f"{PAPERS['steinier1972']}, Table I"
+            continue  # only the tables of 1964 have misprints
+        same = [
+            f
+            for f in table.findings
+            if (f.kernel.numerators, f.kernel.denominator) == (k.numerators, k.denominator)
+        ]
+        if any(mine & _misprints(printed) for printed in same):
+            return f"{PAPERS[table.paper]}, Table {table.numeral}"
+        fixes = [
+            fix for fix in corrections_of_1972() if (fix.numeral, fix.window) == (table.numeral, k.window)
+        ]
+        if same and any(
+            (place, corrected_value(fix, place)) in mine for fix in fixes for place in fix.places
+        ):
+            return f"{PAPERS['steinier1972']}, Table I"
     return None

@@ -52,7 +52,9 @@ def among(match: Match, guides: Sequence[Match]) -> Match:
 def _relatives(k: Kernel, windows: range, written_out: bool) -> Iterator[tuple[int, int, int]]:
     """Window, degree and doubled offset of the filters that may stand next to `k`, the likeliest first."""
     doubled = _doubled_offset(k)
-    for window in sorted(windows, key=lambda window: abs(abs(window - k.window) - 2)):
+    for window in sorted(
+        windows, key=None if written_out else lambda window: abs(abs(window - k.window) - 2)
+    ):
         if max(k.degree, 2) < window <= MAX_FOUND_WINDOW:
             if abs(doubled) == k.window - 1:
                 yield window, k.degree, (window - 1) * (1 if doubled > 0 else -1)

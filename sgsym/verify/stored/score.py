@@ -216,8 +216,8 @@ def _weigh(row: Candidate, layout: Layout, comparison: Comparison, turned: bool)
         scale = _size_bits(k.denominator) * min(2 * share, 1) * support
     elif not support and abs(comparison.scale) != k.denominator and not comparison.fixed_point:
         # One entry went into finding the scale, unless that is a small multiple of the usual one.
-        multiple, rest = divmod(abs(comparison.scale), k.denominator)
-        scale = -min(largest - 1, 2 * log2(multiple) if multiple and not rest else largest)
+        multiple, left = divmod(abs(comparison.scale), k.denominator)
+        scale = -min(largest - 1, 2 * log2(multiple) if multiple and not left else largest)
     if plain:
         share = min(share, 1 - wrong / k.window * (0 if comparison.approximation else 1 if slip else 2))
         entries = min(entries, _MOST_FOR_A_PLAIN_SHAPE - 2 * _WRONG_ENTRY * (share < 1 and not slip))

@@ -100,8 +100,8 @@ class _Parser:
         self._finish(listed=True)
         cells = [literal_cell(match) for match in literals]
         bare = [cell for cell, match in zip(cells[1:], literals[1:], strict=True) if not match[1] and cell]
-        for cell in bare if self.dialect.needs_commas and 2 * len(bare) < len(cells) - 1 else ():
-            cell.lacks_comma = True
+        for entry in bare if self.dialect.needs_commas and 2 * len(bare) < len(cells) - 1 else ():
+            entry.lacks_comma = True
         for cell in cells:
             bracket.run.append(cell) if cell else self._end_list()
         bracket.place += len(cells) - 1
