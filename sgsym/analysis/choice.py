@@ -30,7 +30,6 @@ _WIDEST = 20_001
 _MOST_SERIES, _MOST_STRETCHES = 8, 16
 _COARSE = 4  # the first search takes every so many windows of the ladder
 _PAST_THE_BEST = 2.0  # and ends after two whose error is this many times the least
-_HOPELESS = 1.5  # a degree whose error is this many times the least is not searched more finely
 _OUTLIER_FIT = 15, 2  # finds spikes, before the window is known
 
 
@@ -101,7 +100,6 @@ class _Judge:
 
 def _search(ladders: dict[int, list[int]], judge: _Judge, stride: int) -> None:
     """Tries every so many of each degree's windows, and then those around the best."""
-    bests = {}
     with progress("choosing a filter", len(ladders)) as advance:
         for degree, ladder in ladders.items():
             errors = [inf]
@@ -109,12 +107,10 @@ def _search(ladders: dict[int, list[int]], judge: _Judge, stride: int) -> None:
                 errors.append(judge(window, degree))
                 if stride > 1 and min(errors[-2:]) > _PAST_THE_BEST * min(errors):
                     break
-            bests[degree] = min(errors), (int(np.argmin(errors)) - 1) * stride
-            advance(1)
-    for degree, (least, place) in bests.items():
-        if least < _HOPELESS * min(bests.values())[0]:
-            for window in ladders[degree][max(place - stride + 1, 0) : place + stride]:
+            best = (int(np.argmin(errors)) - 1) * stride
+            for window in ladder[max(best - stride + 1, 0) : best + stride]:
                 judge(window, degree)
+            advance(1)
 
 
 def _degrees(degree: Any, deriv: int) -> list[int]:
