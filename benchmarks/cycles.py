@@ -31,7 +31,9 @@ def disassembled(objdump: str, program: Path) -> dict[int, Instruction]:
 def _listed_words(operands: str) -> int:
     """The 32-bit registers in a list such as {r4, r5} or {d8-d9}."""
     ranges = re.findall(r"([a-z]+)(\d*)(?:-[a-z](\d+))?", operands.partition("{")[2].partition("}")[0])
-    return sum((1 + (bank == "d")) * (int(last) - int(first) + 1 if last else 1) for bank, first, last in ranges)
+    return sum(
+        (1 + (bank == "d")) * (int(last) - int(first) + 1 if last else 1) for bank, first, last in ranges
+    )
 
 
 # The first pattern that matches a name counts; any other instruction takes one cycle.

@@ -99,7 +99,9 @@ def _last_output(machine: Machine, type: str) -> float:
 @cache
 def _peer_machine(core: str, type: str, flags: tuple[str, ...], folder: Path) -> CountingMachine:
     root = _cmsis_sources()
-    names = ["arm_fir_f32", "arm_fir_init_f32"] if type == "float" else ["arm_fir_fast_q15", "arm_fir_init_q15"]
+    names = (
+        ["arm_fir_f32", "arm_fir_init_f32"] if type == "float" else ["arm_fir_fast_q15", "arm_fir_init_q15"]
+    )
     includes = [f"-I{path}" for path in (_HERE, root / "Include", root / "PrivateInclude")]
     sources = [root / "Source/FilteringFunctions" / f"{name}.c" for name in names]
     program = build(BOARDS[core], sources, folder / "peer.elf", names, [*flags, *includes, "-w"])
@@ -148,8 +150,10 @@ def measure_sgsym(one: Filter, core: str, folder: Path, target: str | None = Non
     push_block = machine.counted("sg_push_block", [(_STATE, _INPUT, _OUTPUT, OUTPUTS)]).each(OUTPUTS)
     one.check(_last_output(machine, one.type), samples[:OUTPUTS])
     # A float travels in its own register, whose value does not change the count.
-    calls = [(_STATE, *[sample & 0xFFFFFFFF] * (one.type != "float"), _OUTPUT) for sample in samples[:window]]
-    return Count(block, machine.counted("sg_push", calls).each(window), push_block, *flashes)
+    calls = [
+        (_STATE, *[sample & 0xFFFFFFFF] * (one.type != "float"), _OUTPUT) for sample in samples[:OUTPUTS]
+    ]
+    return Count(block, machine.counted("sg_push", calls).each(OUTPUTS), push_block, *flashes)
 
 
 _AVR_OUTPUTS = 32
@@ -233,8 +237,13 @@ def measure_on_avr(one: Filter, folder: Path, target: str | None = "avr") -> tup
     )
     (folder / "main.c").write_text(AVR_PRELUDE + main)
     library, program = folder / "sg.o", folder / "sg.elf"
-    subprocess.run([*AVR_GCC, "-std=c99", "-ffunction-sections", "-fdata-sections", "-c", source, "-o", library], check=True)
-    subprocess.run([*AVR_GCC, "-std=gnu99", "-Wl,--gc-sections", folder / "main.c", library, "-o", program], check=True)
+    subprocess.run(
+        [*AVR_GCC, "-std=c99", "-ffunction-sections", "-fdata-sections", "-c", source, "-o", library],
+        check=True,
+    )
+    subprocess.run(
+        [*AVR_GCC, "-std=gnu99", "-Wl,--gc-sections", folder / "main.c", library, "-o", program], check=True
+    )
     (block, first), (push, second) = struct.iter_unpack(f"<I{_CODES[one.type]}", run_on_avr(program))
     for found in (first, second):
         one.check(found, samples, None if target else _PEER_SLACK)

@@ -5,17 +5,19 @@
 
 /* A word as two's complement, and a signed shift that rounds down. GCC and Clang define both as they stand. */
 #if defined(__GNUC__) && !defined(SGSYM_PORTABLE)
+#define SLOPE9_ADC12_SIGNED16(word) ((int16_t)(word))
 #define SLOPE9_ADC12_SIGNED32(word) ((int32_t)(word))
 #else
+#define SLOPE9_ADC12_SIGNED16(word) ((int16_t)((int32_t)(((word) & 0xFFFFu) ^ 0x8000u) - 0x8000))
 #define SLOPE9_ADC12_SIGNED32(word) ((((word) >> 31u) == 0u) ? (int32_t)(word) : (-(int32_t)(~(word)) - 1))
 #endif
 
 /* On Cortex-M, GCC turns a constant factor into shifts and additions that take longer than the multiplier
- * does. Hiding the value prevents that, and changes no result. */
+ * does, and reorders a long sum until it runs out of registers. Hiding a value prevents both, and changes no result. */
 #if defined(__thumb__) && defined(__GNUC__) && !defined(SGSYM_PORTABLE)
-#define SLOPE9_ADC12_SIGNED_FACTOR(value) (__extension__({ int32_t hidden = (value); __asm__("" : "+r"(hidden)); hidden; }))
+#define SLOPE9_ADC12_SIGNED_OPAQUE(value) (__extension__({ int32_t hidden = (value); __asm__("" : "+r"(hidden)); hidden; }))
 #else
-#define SLOPE9_ADC12_SIGNED_FACTOR(value) (value)
+#define SLOPE9_ADC12_SIGNED_OPAQUE(value) (value)
 #endif
 
 /* Arm's 16-bit Thumb has none of the instructions below, whatever a compiler's feature macros say. */
@@ -84,7 +86,7 @@ static uint32_t slope9_adc12_quotient32(uint32_t sum, uint32_t norm)
  * in the end because that range fits 32 bits, in two's complement. */
 static inline int16_t slope9_adc12_round(const uint32_t sum)
 {
-    const uint32_t rounded = SLOPE9_ADC12_ROUNDED_HIGH(SLOPE9_ADC12_SIGNED32(sum), SLOPE9_ADC12_SIGNED_FACTOR(1145324613));
+    const uint32_t rounded = SLOPE9_ADC12_ROUNDED_HIGH(SLOPE9_ADC12_SIGNED32(sum), SLOPE9_ADC12_SIGNED_OPAQUE(1145324613));
     return (int16_t)SLOPE9_ADC12_SIGNED32(rounded);
 }
 
@@ -102,9 +104,9 @@ size_t slope9_adc12_valid(const uint16_t *x, int16_t *y, size_t n)
 {
     const size_t count = (n < SLOPE9_ADC12_WINDOW) ? 0u : (n - 8u);
     const size_t blocked = count - (count % 8u);
-    for (size_t j = 0u; j < blocked; j += 8u) {
-        const uint16_t *in = &x[j];
-        int16_t *out = &y[j];
+    const uint16_t *in = x;
+    int16_t *out = y;
+    while (in != &x[blocked]) {
         const uint32_t x0 = (uint32_t)in[0];
         const uint32_t x1 = (uint32_t)in[1];
         const uint32_t x2 = (uint32_t)in[2];
@@ -143,6 +145,8 @@ size_t slope9_adc12_valid(const uint16_t *x, int16_t *y, size_t n)
         const uint32_t sum7 = (4u * (x15 - x7)) + (3u * (x14 - x8)) + (2u * (x13 - x9)) + x12
             - x10;
         out[7] = slope9_adc12_round(sum7);
+        in = &in[8];
+        out = &out[8];
     }
     for (size_t j = blocked; j < count; j++) {
         y[j] = slope9_adc12_at(&x[j]);
@@ -176,8 +180,9 @@ static void slope9_adc12_fit(const uint16_t *x, int16_t *y, size_t start, size_t
 #if SLOPE9_ADC12_SATURATES
         __asm__("ssat %0, #16, %1" : "=r"(t2) : "r"(t2));
 #else
-        t2 = (t2 > 32767) ? 32767 : t2;
-        t2 = (t2 < (-32767 - 1)) ? (-32767 - 1) : t2;
+        if (t2 != SLOPE9_ADC12_SIGNED16((uint32_t)t2)) {
+            t2 = (t2 < 0) ? (-32767 - 1) : 32767;
+        }
 #endif
         out[0] = (int16_t)t2;
     }
@@ -199,23 +204,17 @@ size_t slope9_adc12_apply(const uint16_t *x, int16_t *y, size_t n)
 /* A stream runs on moments. Each is exactly a function of the last window, whatever the samples were, so it
  * never drifts, and forgets a sample that was out of range.
  * For the window u[0] to u[8]:
- *     leaving = u[0]
  *     m0 = sum(w0[k] * u[k]), w0 = c
  *     m1 = sum(w1[k] * u[k]), w1[k] = w0[k - 1] - w0[k], from k = 1
+ *     leaving = u[0]
  */
 void slope9_adc12_prime(slope9_adc12_state *s, uint16_t x)
 {
     const uint16_t newest = x;
-    uint32_t leaving;
-    uint32_t m0;
-    uint32_t m1;
     const uint32_t steady = (uint32_t)newest;
-    leaving = steady;
-    m0 = 0u;
-    m1 = ~(8u * steady) + 1u;
-    s->leaving = leaving;
-    s->m0 = m0;
-    s->m1 = m1;
+    s->leaving = steady;
+    s->m0 = 0u;
+    s->m1 = ~(8u * steady) + 1u;
     s->missing = 0u;
     s->next = 0u;
     for (size_t k = 0u; k < 8u; k++) {
@@ -236,26 +235,47 @@ bool slope9_adc12_push(slope9_adc12_state *s, uint16_t x, int16_t *y)
     const uint16_t oldest = s->x[slot];
     s->x[slot] = x;
     s->next = (((slot > 0u) ? slot : 8u) - 1u);
-    uint32_t leaving = s->leaving;
-    uint32_t m0 = s->m0;
-    uint32_t m1 = s->m1;
     const uint32_t entering = (uint32_t)newest;
+    const uint32_t gone = s->leaving;
     const uint32_t departing = (uint32_t)oldest;
-    m0 += m1 + (4u * (entering + leaving));
-    m1 += departing - entering;
-    leaving = departing;
-    s->leaving = leaving;
-    s->m0 = m0;
-    s->m1 = m1;
+    s->leaving = departing;
+    s->m0 += s->m1 + (4u * (entering + gone));
+    s->m1 += departing - entering;
     if (s->missing > 0u) {
         s->missing--;
         return false;
     }
-    y[0] = slope9_adc12_round(m0);
+    y[0] = slope9_adc12_round(s->m0);
     return true;
 }
 
-/* The moments stay in variables, and the ring is taken in runs that do not wrap. */
+/* Moves the moments on by n samples. Those that leave lie `stride` apart, from `history` on. */
+static void slope9_adc12_run(slope9_adc12_state *s, const uint16_t *x, int16_t *y, size_t n, const uint16_t *history, ptrdiff_t stride)
+{
+    uint32_t m0 = s->m0;
+    uint32_t m1 = s->m1;
+    uint32_t leaving = s->leaving;
+    ptrdiff_t place = 0;
+    int16_t *out = y;
+    for (const uint16_t *in = x; in != &x[n]; in++) {
+        const uint16_t newest = *in;
+        const uint16_t oldest = history[place];
+        const uint32_t entering = (uint32_t)newest;
+        const uint32_t gone = leaving;
+        const uint32_t departing = (uint32_t)oldest;
+        leaving = departing;
+        m0 += m1 + (4u * (entering + gone));
+        m1 += departing - entering;
+        out[0] = slope9_adc12_round(m0);
+        out = &out[1];
+        place += stride;
+    }
+    s->m0 = m0;
+    s->m1 = m1;
+    s->leaving = leaving;
+}
+
+/* The samples that leave are those of the ring, which runs backwards and wraps once, and then those of x itself. */
 size_t slope9_adc12_push_block(slope9_adc12_state *s, const uint16_t *x, int16_t *y, size_t n)
 {
     size_t taken = 0u;
@@ -264,33 +284,21 @@ size_t slope9_adc12_push_block(slope9_adc12_state *s, const uint16_t *x, int16_t
         taken++;
     }
     const size_t count = n - taken;
-    uint32_t leaving = s->leaving;
-    uint32_t m0 = s->m0;
-    uint32_t m1 = s->m1;
-    int16_t *out = y;
-    while (taken < n) {
-        const size_t room = (size_t)s->next + 1u;
-        const size_t run = ((n - taken) < room) ? (n - taken) : room;
-        const uint16_t *in = &x[taken];
-        uint16_t *ring = &s->x[room];
-        taken += run;
-        s->next = (uint32_t)(((run < room) ? (room - run) : 8u) - 1u);
-        for (size_t j = 0u; j < run; j++) {
-            ring--;
-            const uint16_t newest = in[j];
-            const uint16_t oldest = *ring;
-            *ring = newest;
-            const uint32_t entering = (uint32_t)newest;
-            const uint32_t departing = (uint32_t)oldest;
-            m0 += m1 + (4u * (entering + leaving));
-            m1 += departing - entering;
-            leaving = departing;
-            out[0] = slope9_adc12_round(m0);
-            out = &out[1];
-        }
+    const uint16_t *in = &x[taken];
+    size_t slot = (size_t)s->next;
+    const size_t held = (count < 8u) ? count : 8u;
+    const size_t unwrapped = (held <= slot) ? held : (slot + 1u);
+    slope9_adc12_run(s, in, y, unwrapped, &s->x[slot], -1);
+    if (held > unwrapped) {
+        slope9_adc12_run(s, &in[unwrapped], &y[unwrapped], held - unwrapped, &s->x[7], -1);
     }
-    s->leaving = leaving;
-    s->m0 = m0;
-    s->m1 = m1;
+    if (count > held) {
+        slope9_adc12_run(s, &in[held], &y[held], count - held, in, 1);
+    }
+    for (size_t k = count - held; k < count; k++) {
+        s->x[slot] = in[k];
+        slot = ((slot > 0u) ? slot : 8u) - 1u;
+    }
+    s->next = (uint32_t)slot;
     return count;
 }

@@ -13,8 +13,8 @@
  * Delay       4 samples: from the point estimated to the newest sample
  * RAM         at most 36 bytes a stream on a microcontroller; no heap and no globals
  * Price       modelled for the target generic, with sums of 32 bits:
- *             about 14 cycles a sample in blocks (blocked), and 34 in a stream (moments)
- *             about 520 bytes of flash, and 150 more for the ends of slope9_adc12_apply, with sums of 32 bits
+ *             about 16 cycles a sample in blocks (blocked), and 40 in a stream (moments)
+ *             about 540 bytes of flash, and 150 more for the ends of slope9_adc12_apply, with sums of 32 bits
  *
  * Samples run from the earliest to the latest. Input and output arrays must not overlap.
  */
@@ -34,9 +34,9 @@ extern "C" {
 
 /* The state of one stream. Its members are private. */
 typedef struct {
-    uint32_t leaving;
     uint32_t m0;
     uint32_t m1;
+    uint32_t leaving;
     uint32_t missing;
     uint32_t next;
     uint16_t x[8];

@@ -5,19 +5,21 @@
 
 /* A word as two's complement, and a signed shift that rounds down. GCC and Clang define both as they stand. */
 #if defined(__GNUC__) && !defined(SGSYM_PORTABLE)
+#define SMOOTH11_INT16_SIGNED16(word) ((int16_t)(word))
 #define SMOOTH11_INT16_SIGNED32(word) ((int32_t)(word))
 #else
+#define SMOOTH11_INT16_SIGNED16(word) ((int16_t)((int32_t)(((word) & 0xFFFFu) ^ 0x8000u) - 0x8000))
 #define SMOOTH11_INT16_SIGNED32(word) ((((word) >> 31u) == 0u) ? (int32_t)(word) : (-(int32_t)(~(word)) - 1))
 #endif
 
 /* On Cortex-M, GCC turns a constant factor into shifts and additions that take longer than the multiplier
- * does. Hiding the value prevents that, and changes no result. */
+ * does, and reorders a long sum until it runs out of registers. Hiding a value prevents both, and changes no result. */
 #if defined(__thumb__) && defined(__GNUC__) && !defined(SGSYM_PORTABLE)
-#define SMOOTH11_INT16_FACTOR(value) (__extension__({ uint32_t hidden = (value); __asm__("" : "+r"(hidden)); hidden; }))
-#define SMOOTH11_INT16_SIGNED_FACTOR(value) (__extension__({ int32_t hidden = (value); __asm__("" : "+r"(hidden)); hidden; }))
+#define SMOOTH11_INT16_OPAQUE(value) (__extension__({ uint32_t hidden = (value); __asm__("" : "+r"(hidden)); hidden; }))
+#define SMOOTH11_INT16_SIGNED_OPAQUE(value) (__extension__({ int32_t hidden = (value); __asm__("" : "+r"(hidden)); hidden; }))
 #else
-#define SMOOTH11_INT16_FACTOR(value) (value)
-#define SMOOTH11_INT16_SIGNED_FACTOR(value) (value)
+#define SMOOTH11_INT16_OPAQUE(value) (value)
+#define SMOOTH11_INT16_SIGNED_OPAQUE(value) (value)
 #endif
 
 /* Arm's 16-bit Thumb has none of the instructions below, whatever a compiler's feature macros say. */
@@ -89,13 +91,14 @@ static uint32_t smooth11_int16_quotient32(uint32_t sum, uint32_t norm)
  * in the end because that range fits 32 bits, in two's complement. */
 static inline int16_t smooth11_int16_round(const uint32_t sum)
 {
-    const uint32_t rounded = SMOOTH11_INT16_ROUNDED_HIGH(SMOOTH11_INT16_SIGNED32(sum), SMOOTH11_INT16_SIGNED_FACTOR(10011579));
+    const uint32_t rounded = SMOOTH11_INT16_ROUNDED_HIGH(SMOOTH11_INT16_SIGNED32(sum), SMOOTH11_INT16_SIGNED_OPAQUE(10011579));
     int32_t t1 = SMOOTH11_INT16_SIGNED32(rounded);
 #if SMOOTH11_INT16_SATURATES
     __asm__("ssat %0, #16, %1" : "=r"(t1) : "r"(t1));
 #else
-    t1 = (t1 > 32767) ? 32767 : t1;
-    t1 = (t1 < (-32767 - 1)) ? (-32767 - 1) : t1;
+    if (t1 != SMOOTH11_INT16_SIGNED16((uint32_t)t1)) {
+        t1 = (t1 < 0) ? (-32767 - 1) : 32767;
+    }
 #endif
     return (int16_t)t1;
 }
@@ -103,31 +106,31 @@ static inline int16_t smooth11_int16_round(const uint32_t sum)
 /* The formula in smooth11_int16.h */
 int16_t smooth11_int16_at(const int16_t *x)
 {
-    const uint32_t sum = (9u * ((uint32_t)x[1] + (uint32_t)x[9]))
-        + (SMOOTH11_INT16_FACTOR(44u) * ((uint32_t)x[2] + (uint32_t)x[8]))
-        + (SMOOTH11_INT16_FACTOR(69u) * ((uint32_t)x[3] + (uint32_t)x[7]))
-        + (SMOOTH11_INT16_FACTOR(84u) * ((uint32_t)x[4] + (uint32_t)x[6]))
-        + (SMOOTH11_INT16_FACTOR(89u) * (uint32_t)x[5])
-        - (SMOOTH11_INT16_FACTOR(36u) * ((uint32_t)x[0] + (uint32_t)x[10]));
+    uint32_t sum = (9u * ((uint32_t)x[1] + (uint32_t)x[9]));
+    sum = SMOOTH11_INT16_OPAQUE(sum) + (SMOOTH11_INT16_OPAQUE(44u) * ((uint32_t)x[2] + (uint32_t)x[8]));
+    sum = SMOOTH11_INT16_OPAQUE(sum) + (SMOOTH11_INT16_OPAQUE(69u) * ((uint32_t)x[3] + (uint32_t)x[7]));
+    sum = SMOOTH11_INT16_OPAQUE(sum) + (SMOOTH11_INT16_OPAQUE(84u) * ((uint32_t)x[4] + (uint32_t)x[6]));
+    sum = SMOOTH11_INT16_OPAQUE(sum) + (SMOOTH11_INT16_OPAQUE(89u) * (uint32_t)x[5]);
+    sum = SMOOTH11_INT16_OPAQUE(sum) - (SMOOTH11_INT16_OPAQUE(36u) * ((uint32_t)x[0] + (uint32_t)x[10]));
     return smooth11_int16_round(sum);
 }
 
 /* smooth11_int16_at of each window, by running moments. As the window moves on, each changes by the next one and by
  * the operands at the window's two ends. The window starts out as zeros.
  * For the window u[0] to u[10]:
- *     leaving = u[0]
  *     m0 = sum(w0[k] * u[k]), w0 = c
  *     m1 = sum(w1[k] * u[k]), w1[k] = w0[k - 1] - w0[k], from k = 1
  *     m2 = sum(w2[k] * u[k]), w2[k] = w1[k] - w1[k + 1]
+ *     leaving = u[0]
  */
 size_t smooth11_int16_valid(const int16_t *x, int16_t *y, size_t n)
 {
     const size_t count = (n < SMOOTH11_INT16_WINDOW) ? 0u : (n - 10u);
     if (count > 0u) {
-        uint32_t leaving;
         uint32_t m0;
         uint32_t m1;
         uint32_t m2;
+        uint32_t leaving;
         leaving = 0u;
         m0 = 0u;
         m1 = 0u;
@@ -135,21 +138,23 @@ size_t smooth11_int16_valid(const int16_t *x, int16_t *y, size_t n)
         for (size_t j = 0u; j < 10u; j++) {
             const int16_t newest = x[j];
             const uint32_t entering = (uint32_t)newest;
-            m0 += m1 - (SMOOTH11_INT16_FACTOR(36u) * entering);
-            m2 -= SMOOTH11_INT16_FACTOR(10u) * entering;
-            m1 += m2 + (SMOOTH11_INT16_FACTOR(55u) * entering);
+            m0 += m1 - (SMOOTH11_INT16_OPAQUE(36u) * entering);
+            m2 -= SMOOTH11_INT16_OPAQUE(10u) * entering;
+            m1 += m2 + (SMOOTH11_INT16_OPAQUE(55u) * entering);
         }
-        for (size_t j = 0u; j < count; j++) {
-            const int16_t newest = x[j + 10u];
-            const int16_t oldest = x[j];
-            int16_t *out = &y[j];
+        int16_t *out = y;
+        for (const int16_t *in = x; in != &x[count]; in++) {
+            const int16_t newest = in[10];
+            const int16_t oldest = in[0];
             const uint32_t entering = (uint32_t)newest;
+            const uint32_t gone = leaving;
             const uint32_t departing = (uint32_t)oldest;
-            m0 += m1 + (SMOOTH11_INT16_FACTOR(36u) * (leaving - entering));
-            m2 += SMOOTH11_INT16_FACTOR(10u) * (leaving - entering);
-            m1 += m2 + (SMOOTH11_INT16_FACTOR(55u) * (entering + departing));
             leaving = departing;
+            m0 += m1 + (SMOOTH11_INT16_OPAQUE(36u) * (gone - entering));
+            m2 += SMOOTH11_INT16_OPAQUE(10u) * (gone - entering);
+            m1 += m2 + (SMOOTH11_INT16_OPAQUE(55u) * (entering + departing));
             out[0] = smooth11_int16_round(m0);
+            out = &out[1];
         }
     }
     return count;
@@ -181,8 +186,9 @@ static void smooth11_int16_fit(const int16_t *x, int16_t *y, size_t start, size_
 #if SMOOTH11_INT16_SATURATES
         __asm__("ssat %0, #16, %1" : "=r"(t3) : "r"(t3));
 #else
-        t3 = (t3 > 32767) ? 32767 : t3;
-        t3 = (t3 < (-32767 - 1)) ? (-32767 - 1) : t3;
+        if (t3 != SMOOTH11_INT16_SIGNED16((uint32_t)t3)) {
+            t3 = (t3 < 0) ? (-32767 - 1) : 32767;
+        }
 #endif
         out[0] = (int16_t)t3;
     }
@@ -204,27 +210,19 @@ size_t smooth11_int16_apply(const int16_t *x, int16_t *y, size_t n)
 /* A stream runs on moments. Each is exactly a function of the last window, whatever the samples were, so it
  * never drifts, and forgets a sample that was out of range.
  * For the window u[0] to u[10]:
- *     leaving = u[0]
  *     m0 = sum(w0[k] * u[k]), w0 = c
  *     m1 = sum(w1[k] * u[k]), w1[k] = w0[k - 1] - w0[k], from k = 1
  *     m2 = sum(w2[k] * u[k]), w2[k] = w1[k] - w1[k + 1]
+ *     leaving = u[0]
  */
 void smooth11_int16_prime(smooth11_int16_state *s, int16_t x)
 {
     const int16_t newest = x;
-    uint32_t leaving;
-    uint32_t m0;
-    uint32_t m1;
-    uint32_t m2;
     const uint32_t steady = (uint32_t)newest;
-    leaving = steady;
-    m0 = SMOOTH11_INT16_FACTOR(429u) * steady;
-    m1 = 0u;
-    m2 = ~(SMOOTH11_INT16_FACTOR(110u) * steady) + 1u;
-    s->leaving = leaving;
-    s->m0 = m0;
-    s->m1 = m1;
-    s->m2 = m2;
+    s->leaving = steady;
+    s->m0 = SMOOTH11_INT16_OPAQUE(429u) * steady;
+    s->m1 = 0u;
+    s->m2 = ~(SMOOTH11_INT16_OPAQUE(110u) * steady) + 1u;
     s->missing = 0u;
     s->next = 0u;
     for (size_t k = 0u; k < 10u; k++) {
@@ -245,29 +243,51 @@ bool smooth11_int16_push(smooth11_int16_state *s, int16_t x, int16_t *y)
     const int16_t oldest = s->x[slot];
     s->x[slot] = x;
     s->next = (((slot > 0u) ? slot : 10u) - 1u);
-    uint32_t leaving = s->leaving;
-    uint32_t m0 = s->m0;
-    uint32_t m1 = s->m1;
-    uint32_t m2 = s->m2;
     const uint32_t entering = (uint32_t)newest;
+    const uint32_t gone = s->leaving;
     const uint32_t departing = (uint32_t)oldest;
-    m0 += m1 + (SMOOTH11_INT16_FACTOR(36u) * (leaving - entering));
-    m2 += SMOOTH11_INT16_FACTOR(10u) * (leaving - entering);
-    m1 += m2 + (SMOOTH11_INT16_FACTOR(55u) * (entering + departing));
-    leaving = departing;
-    s->leaving = leaving;
-    s->m0 = m0;
-    s->m1 = m1;
-    s->m2 = m2;
+    s->leaving = departing;
+    s->m0 += s->m1 + (SMOOTH11_INT16_OPAQUE(36u) * (gone - entering));
+    s->m2 += SMOOTH11_INT16_OPAQUE(10u) * (gone - entering);
+    s->m1 += s->m2 + (SMOOTH11_INT16_OPAQUE(55u) * (entering + departing));
     if (s->missing > 0u) {
         s->missing--;
         return false;
     }
-    y[0] = smooth11_int16_round(m0);
+    y[0] = smooth11_int16_round(s->m0);
     return true;
 }
 
-/* The moments stay in variables, and the ring is taken in runs that do not wrap. */
+/* Moves the moments on by n samples. Those that leave lie `stride` apart, from `history` on. */
+static void smooth11_int16_run(smooth11_int16_state *s, const int16_t *x, int16_t *y, size_t n, const int16_t *history, ptrdiff_t stride)
+{
+    uint32_t m0 = s->m0;
+    uint32_t m1 = s->m1;
+    uint32_t m2 = s->m2;
+    uint32_t leaving = s->leaving;
+    ptrdiff_t place = 0;
+    int16_t *out = y;
+    for (const int16_t *in = x; in != &x[n]; in++) {
+        const int16_t newest = *in;
+        const int16_t oldest = history[place];
+        const uint32_t entering = (uint32_t)newest;
+        const uint32_t gone = leaving;
+        const uint32_t departing = (uint32_t)oldest;
+        leaving = departing;
+        m0 += m1 + (SMOOTH11_INT16_OPAQUE(36u) * (gone - entering));
+        m2 += SMOOTH11_INT16_OPAQUE(10u) * (gone - entering);
+        m1 += m2 + (SMOOTH11_INT16_OPAQUE(55u) * (entering + departing));
+        out[0] = smooth11_int16_round(m0);
+        out = &out[1];
+        place += stride;
+    }
+    s->m0 = m0;
+    s->m1 = m1;
+    s->m2 = m2;
+    s->leaving = leaving;
+}
+
+/* The samples that leave are those of the ring, which runs backwards and wraps once, and then those of x itself. */
 size_t smooth11_int16_push_block(smooth11_int16_state *s, const int16_t *x, int16_t *y, size_t n)
 {
     size_t taken = 0u;
@@ -276,36 +296,21 @@ size_t smooth11_int16_push_block(smooth11_int16_state *s, const int16_t *x, int1
         taken++;
     }
     const size_t count = n - taken;
-    uint32_t leaving = s->leaving;
-    uint32_t m0 = s->m0;
-    uint32_t m1 = s->m1;
-    uint32_t m2 = s->m2;
-    int16_t *out = y;
-    while (taken < n) {
-        const size_t room = (size_t)s->next + 1u;
-        const size_t run = ((n - taken) < room) ? (n - taken) : room;
-        const int16_t *in = &x[taken];
-        int16_t *ring = &s->x[room];
-        taken += run;
-        s->next = (uint32_t)(((run < room) ? (room - run) : 10u) - 1u);
-        for (size_t j = 0u; j < run; j++) {
-            ring--;
-            const int16_t newest = in[j];
-            const int16_t oldest = *ring;
-            *ring = newest;
-            const uint32_t entering = (uint32_t)newest;
-            const uint32_t departing = (uint32_t)oldest;
-            m0 += m1 + (SMOOTH11_INT16_FACTOR(36u) * (leaving - entering));
-            m2 += SMOOTH11_INT16_FACTOR(10u) * (leaving - entering);
-            m1 += m2 + (SMOOTH11_INT16_FACTOR(55u) * (entering + departing));
-            leaving = departing;
-            out[0] = smooth11_int16_round(m0);
-            out = &out[1];
-        }
+    const int16_t *in = &x[taken];
+    size_t slot = (size_t)s->next;
+    const size_t held = (count < 10u) ? count : 10u;
+    const size_t unwrapped = (held <= slot) ? held : (slot + 1u);
+    smooth11_int16_run(s, in, y, unwrapped, &s->x[slot], -1);
+    if (held > unwrapped) {
+        smooth11_int16_run(s, &in[unwrapped], &y[unwrapped], held - unwrapped, &s->x[9], -1);
     }
-    s->leaving = leaving;
-    s->m0 = m0;
-    s->m1 = m1;
-    s->m2 = m2;
+    if (count > held) {
+        smooth11_int16_run(s, &in[held], &y[held], count - held, in, 1);
+    }
+    for (size_t k = count - held; k < count; k++) {
+        s->x[slot] = in[k];
+        slot = ((slot > 0u) ? slot : 10u) - 1u;
+    }
+    s->next = (uint32_t)slot;
     return count;
 }

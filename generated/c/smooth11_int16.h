@@ -13,8 +13,8 @@
  * Delay       5 samples: from the point estimated to the newest sample
  * RAM         at most 44 bytes a stream on a microcontroller; no heap and no globals
  * Price       modelled for the target generic, with sums of 32 bits:
- *             about 22 cycles a sample in blocks (moments), and 44 in a stream (moments)
- *             about 360 bytes of flash, and 200 more for the ends of smooth11_int16_apply, with sums of 32 bits
+ *             about 22 cycles a sample in blocks (moments), and 50 in a stream (moments)
+ *             about 350 bytes of flash, and 200 more for the ends of smooth11_int16_apply, with sums of 32 bits
  *
  * Samples run from the earliest to the latest. Input and output arrays must not overlap.
  */
@@ -34,10 +34,10 @@ extern "C" {
 
 /* The state of one stream. Its members are private. */
 typedef struct {
-    uint32_t leaving;
     uint32_t m0;
     uint32_t m1;
     uint32_t m2;
+    uint32_t leaving;
     uint32_t missing;
     uint32_t next;
     int16_t x[10];

@@ -40,9 +40,9 @@ size_t smooth5_float_valid(const float *x, float *y, size_t n)
 {
     const size_t count = (n < SMOOTH5_FLOAT_WINDOW) ? 0u : (n - 4u);
     const size_t blocked = count - (count % 8u);
-    for (size_t j = 0u; j < blocked; j += 8u) {
-        const float *in = &x[j];
-        float *out = &y[j];
+    const float *in = x;
+    float *out = y;
+    while (in != &x[blocked]) {
         const float c1 = 0.08571429f;
         const float x2 = in[0];
         const float x3 = in[4];
@@ -90,6 +90,8 @@ size_t smooth5_float_valid(const float *x, float *y, size_t n)
         out[5] = y5;
         out[6] = y6;
         out[7] = y7;
+        in = &in[8];
+        out = &out[8];
     }
     for (size_t j = blocked; j < count; j++) {
         y[j] = smooth5_float_at(&x[j]);

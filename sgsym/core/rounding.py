@@ -32,6 +32,12 @@ def nearest_in_range(value: Fraction, low: int, high: int) -> int:
     return min(max(nearest_integer(value), low), high)
 
 
+def nearest_on_circle(value: Fraction, low: int, high: int) -> int:
+    """The nearest integer, wrapped into the range. A circle has no sign, so ties go upwards."""
+    turn = high - low + 1
+    return (nearest_integer(value % turn) - low) % turn + low
+
+
 def ulp(value: Fraction, binary: BinaryFormat = FLOAT64) -> Fraction:
     """The spacing of the format's numbers at `value`."""
     exponent = binary.min_exponent

@@ -1,9 +1,9 @@
 """Runs emitted C on the host and on four microcontrollers, all through one driver program."""
 
-import re
 import struct
 import subprocess
 
+from benchmarks.emulator import AVR_GCC, AVR_PRELUDE, BOARDS, Machine, build, run_on_avr
 from tests.conftest import require
 
 WARNINGS = ["-Wall", "-Wextra", "-Wconversion", "-Wshadow", "-pedantic", "-Werror"]
@@ -27,13 +27,8 @@ _PRELUDE = """
 #include <stddef.h>
 #include <stdint.h>
 #if defined(__AVR__)
-#include <avr/io.h>
-#include <avr/pgmspace.h>
-#include <avr/sleep.h>
 #define ROM PROGMEM
 #define LOAD(to, from) memcpy_P(&(to), &(from), sizeof(to))
-static void send(char c) { while (!(UCSR0A & _BV(UDRE0))) {} UDR0 = c; }
-static void put(unsigned char b) { send('A' + (b >> 4)); send('A' + (b & 15)); send('\\n'); }
 #else
 #define ROM
 #define LOAD(to, from) ((to) = (from))
@@ -53,12 +48,9 @@ static void count(size_t n) { put(n & 255); put(n >> 8); }
 """
 _MAIN = """
 int main(void) {{
-#if defined(__AVR__)
-    UCSR0B = _BV(TXEN0);
-#endif
 {calls}
 #if defined(__AVR__)
-    sleep_enable(); __asm__("cli"); sleep_cpu();
+    stop();
 #endif
     return 0;
 }}
@@ -68,22 +60,16 @@ int main(void) {{
 def execute(board, folder, filters, body, flags=()):
     """The bytes that the statements `body[1]`, after the definitions `body[0]`, put out."""
     require(*TOOLS[board])
-    (folder / "main.c").write_text(_PRELUDE + body[0] + _MAIN.format(calls=body[1]))
+    (folder / "main.c").write_text(
+        AVR_PRELUDE * (board == "avr") + _PRELUDE + body[0] + _MAIN.format(calls=body[1])
+    )
     (folder / "all.c").write_text("".join(f'#include "{path.name}"\n' for path in filters))
     program, library = folder / "program.elf", folder / "all.o"
     if board in ("host", "avr"):
-        compiler = (
-            ["cc", "-O1", *flags] if board == "host" else ["avr-gcc", "-mmcu=atmega328p", "-Os", *flags]
-        )
+        compiler = ["cc", "-O1", *flags] if board == "host" else [*AVR_GCC, *flags]
         run(*compiler, "-std=c99", *WARNINGS, "-c", folder / "all.c", "-o", library)
         run(*compiler, "-std=gnu99", folder / "main.c", library, "-o", program)
-        if board == "host":
-            return run(program).stdout
-        printed = run("simavr", "-m", "atmega328p", "-f", "16000000", program)
-        pairs = re.findall(rb"\x1b\[32m([A-P])([A-P])\.", printed.stdout + printed.stderr)
-        return bytes(16 * (high[0] - 65) + low[0] - 65 for high, low in pairs)
-    from benchmarks.emulator import BOARDS, Machine, build
-
+        return run(program).stdout if board == "host" else run_on_avr(program)
     chip = BOARDS[board]
     run(
         chip.compiler,

@@ -11,8 +11,12 @@ Option = TypeVar("Option")
 Work = list[tuple[str, float]]
 
 # A smaller gain than this is within the model's error, and might be a loss.
-_MARGIN = 0.93
+_MARGIN = 0.9
 _POINTERS = 4  # input, output, their end and a scratch register: what a loop takes before any value
+_OPERANDS = 2  # the samples that enter and leave
+_PAIR = 2.5  # the registers of 64 bits: they must be neighbours, which strands some
+_BLOCK = 256  # the windows among which running moments share the filling of the first
+_INLINED_BYTES = 80  # GCC calls a longer _at
 
 
 def total(prices: Iterable[Price]) -> Price:
@@ -39,6 +43,11 @@ def is_saturation(value: p.Clamp) -> bool:
     """Whether one instruction can do it."""
     low, high = value.limits
     return value.word == 32 and value.value.signed and high & (high + 1) == 0 and low in (0, -high - 1)
+
+
+def is_narrowing(value: p.Clamp) -> bool:
+    """Whether one comparison, with the value's own low half, finds both ways out of the limits."""
+    return is_saturation(value) and value.limits == p.word_range(16)
 
 
 def _words(word: int, target: Target) -> float:
@@ -99,6 +108,8 @@ def _sum(value: p.Sum, target: Target) -> Work:
 def _clamp(value: p.Clamp, target: Target) -> Work:
     if target.has("saturate") and is_saturation(value):
         return [("saturate", 1)]
+    if is_narrowing(value):
+        return [("select", 1)]
     sides = (value.value.range.low < value.limits.low) + (value.value.range.high > value.limits.high)
     return [("select", sides * value.word / 32), ("constant", sides)]
 
@@ -115,7 +126,8 @@ def _work(value: p.Value, target: Target) -> Work:
     words = _words(value.word, target)
     match value:
         case p.Constant():
-            return [("constant", words) if value.word else ("load", 1)]
+            fetch = "long constant" if value.range.magnitude >> 16 else "constant"
+            return [(fetch, words) if value.word else ("load", 1)]
         case p.Load(array=array):
             fetch = "load" if array.entries is None else "table"
             return [
@@ -131,13 +143,17 @@ def _work(value: p.Value, target: Target) -> Work:
         case p.Dual():
             return [("dual", 1)]
         case p.High():
-            return [("high", 1), ("constant", 1), ("add", 3 * (value.rounded and not target.has("saturate")))]
+            return [
+                ("high", 1),
+                ("long constant", 1),
+                ("add", 3 * (value.rounded and not target.has("saturate"))),
+            ]
         case p.Convert():
             return [("widen", value.word > value.value.word)]
         case p.Shift():
             return _shift(value.word, value.bits)
         case p.Step():
-            return [("select", _words(value.value.word, target)), ("constant", 1)]
+            return [("select", _words(value.value.word, target)), ("long constant", 1)]
         case p.Clamp():
             return _clamp(value, target)
         case p.Wrap():
@@ -208,35 +224,43 @@ def _most_alive(routine: p.Routine) -> float:
     return most / 32
 
 
-def _spills(words: float, target: Target) -> Price:
-    spilled = max(words + _POINTERS - target.registers, 0)
-    return priced([("load", spilled), ("store", spilled / 2)], target)
+def _spare_registers(words: float, target: Target) -> float:
+    return target.registers - words - _POINTERS * target.word / 32
 
 
-def _state_words(moments: p.Moments) -> float:
-    return sum(carried.variable.word for carried in moments.state) / 32
+def _spills(spare: float, target: Target) -> Price:
+    """Each word beyond the registers is stored and loaded again."""
+    return priced([("load", max(-spare, 0)), ("store", max(-spare, 0))], target)
+
+
+def _window_cycles(at: p.Routine, target: Target, window: int = 0) -> float:
+    cycles, size = routine_cost(at, target, window)
+    return cycles + target.prices["call"].cycles * (size > _INLINED_BYTES)
+
+
+def _moments_cost(moments: p.Moments, target: Target) -> Price:
+    body, words = moments.step + moments.output, [carried.variable.word / 32 for carried in moments.state]
+    held = sum(_PAIR if size == 2 else size for size in words) + _OPERANDS * target.word / 32
+    spare = _spare_registers(held, target)
+    # Spare registers keep constants from one pass to the next.
+    kept = min(max(spare, 0), sum(isinstance(value, p.Constant) for value in p.values(body)))
+    around = priced([("load", 2), ("loop", 1), ("constant", -kept)], target)
+    step = total([routine_cost(body, target), around, _spills(spare, target)])
+    fill = total([routine_cost(moments.fill, target), around, _spills(spare, target)])
+    return Price(step.cycles + fill.cycles * moments.window / _BLOCK, step.bytes + fill.bytes)
 
 
 def block_cost(block: p.Block | p.Moments | None, at: p.Routine, target: Target) -> Price:
     """The cycles for one window of a long block, and the bytes beyond those of `at`."""
     loop = target.prices["loop"]
     if block is None:
-        return Price(routine_cost(at, target).cycles + loop.cycles, loop.bytes)
+        return Price(_window_cycles(at, target) + loop.cycles, loop.bytes)
     if isinstance(block, p.Moments):
-        reads = priced([("load", 2)], target)
-        step = total(
-            [
-                routine_cost(block.step + block.output, target),
-                reads,
-                loop,
-                _spills(_state_words(block), target),
-            ]
-        )
-        return Price(step.cycles, step.bytes + routine_cost(block.start + block.fill, target).bytes)
-    # The windows of a pass share the constants of dual multiply-adds, each of which takes two instructions.
+        return _moments_cost(block, target)
+    # The windows of a pass share the constants of dual multiply-adds.
     shared = {value.factors for value in p.values(block.body) if isinstance(value, p.Dual)}
-    body = total([routine_cost(block.body, target), loop, priced([("constant", 2 * len(shared))], target)])
-    spills = _spills(_most_alive(block.body), target)
+    body = total([routine_cost(block.body, target), loop, priced([("long constant", len(shared))], target)])
+    spills = _spills(_spare_registers(_most_alive(block.body), target), target)
     return Price(body.cycles / block.windows + spills.cycles, body.bytes + spills.bytes * block.windows)
 
 
@@ -244,8 +268,8 @@ def push_cost(stream: p.Moments | None, at: p.Routine, window: int, target: Targ
     """The cycles for one sample, and the bytes beyond those of `at`."""
     ring = priced([("call", 1), ("load", 2), ("store", 3), ("select", 2)], target)
     if stream is None:
-        return Price(ring.cycles + routine_cost(at, target, window).cycles, ring.bytes)
-    words = _state_words(stream)
+        return Price(ring.cycles + _window_cycles(at, target, window), ring.bytes)
+    words = sum(carried.variable.word for carried in stream.state) / 32
     state = priced([("load", words), ("store", words)], target)
     return total([ring, state, routine_cost(stream.step + stream.output, target)])
 
@@ -267,4 +291,6 @@ def cheapest(
     if target is GENERIC:
         return usual
     best = min(options, key=lambda option: cycles(option, target))
-    return best if is_clear_gain(cycles(best, target), cycles(usual, target)) else usual
+    # With another word, none of the options is the generic target's code.
+    differs = target.word != GENERIC.word and portable is None
+    return best if differs or is_clear_gain(cycles(best, target), cycles(usual, target)) else usual

@@ -12,7 +12,8 @@ from sgsym.core.errors import ParameterError
 from sgsym.core.parameters import RationalLike, one_of
 from sgsym.emit.c.check.proofs import prove
 from sgsym.emit.c.error_bounds import error_bounds
-from sgsym.emit.c.printer import Printer, signed_literal
+from sgsym.emit.c.printing.listing import signed_literal
+from sgsym.emit.c.printing.statements import Printer
 from sgsym.emit.c.program import Program
 from sgsym.emit.c.schemes.adjustable import adjustable_program
 from sgsym.emit.c.schemes.integers import integer_program

@@ -274,6 +274,7 @@ class Moments:
     and so does `fill` while only zeros leave. `output` stores the window's outputs.
     """
 
+    window: int
     state: tuple[Carried, ...]
     start: Routine
     prime: Routine

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import accumulate, pairwise
 
-from sgsym.core.rounding import nearest_in_range, nearest_integer
+from sgsym.core.rounding import nearest_in_range, nearest_on_circle
 from sgsym.emit.c.error_bounds import error_bounds
-from sgsym.emit.c.printer import signed_literal
+from sgsym.emit.c.printing.listing import signed_literal
 from sgsym.emit.c.program import Program
 from sgsym.emit.c.specification import Integers, Specification, one_axis
 from sgsym.emit.floats import FloatType
@@ -58,11 +58,9 @@ def _exact(
 
 
 def _finished(value: Fraction, request: FilterRequest, numbers: Integers) -> str:
-    if circle := numbers.circle(request):
-        return signed_literal(
-            (nearest_integer(value % (circle.span + 1)) - circle.low) % (circle.span + 1) + circle.low
-        )
-    return signed_literal(nearest_in_range(value, *numbers.output.range))
+    circle = numbers.circle(request)
+    whole = nearest_on_circle(value, *circle) if circle else nearest_in_range(value, *numbers.output.range)
+    return signed_literal(whole)
 
 
 def _computed(request: FilterRequest, program: Program, number: int) -> Kernel:

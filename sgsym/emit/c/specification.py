@@ -128,7 +128,7 @@ def _at_largest_window(k: Kernel | KernelND, max_window: object) -> Kernel:
     if k.offset not in (0, Fraction(k.window - 1, 2)):
         raise ParameterError(
             "offset",
-            f"with max_window, offset must be 0; or {Fraction(k.window - 1, 2)}, for the newest sample of any window",
+            f"with max_window, offset must be 0; or {Fraction(k.window - 1, 2)}, for a window's newest sample",
         )
     whole_number("degree, with max_window,", k.degree, most=MAX_ADJUSTABLE_DEGREE)
     return _with_window(k, window)

@@ -1,7 +1,9 @@
 """How _push holds its samples."""
 
 from dataclasses import dataclass
+from math import ceil
 
+from sgsym.emit.c.cost import block_cost, is_clear_gain
 from sgsym.emit.c.program import LIMB, WIDEST_NATIVE, Program, Variable
 from sgsym.emit.c.targets import IntegerType, Target
 
@@ -10,17 +12,34 @@ _LONGEST_SHIFT_REGISTER = 7  # beyond it, moving the samples costs more than ind
 
 @dataclass(frozen=True)
 class Stream:
-    """`kind` names a template. `bytes` bounds the state on a core of up to 32 bits."""
+    """`kind` names a template. `bytes` bounds the state on a core of up to 32 bits.
+
+    From `long_block` samples on, _push_block leaves most of its work to _valid.
+    """
 
     kind: str
     members: list[Variable]
     length: int
     index: IntegerType
     bytes: int
+    long_block: int | None
 
     @property
     def index_cast(self) -> str:
         return "" if self.index.bits == 32 else f"({self.index.name})"
+
+
+def _long_block(program: Program, window: int, target: Target) -> int | None:
+    """Where the gain of _valid makes up for the samples that both ends of a block must pass twice."""
+    if program.stream is None:
+        return None
+    running, blocked = (
+        block_cost(scheme, program.at, target).cycles
+        for scheme in (program.stream, program.paired or program.block)
+    )
+    if not is_clear_gain(blocked, running):
+        return None
+    return ceil((window - 1) * (2 * running - blocked) / (running - blocked))
 
 
 def plan_stream(program: Program, window: int, sample_bytes: int, target: Target) -> Stream:
@@ -45,4 +64,5 @@ def plan_stream(program: Program, window: int, sample_bytes: int, target: Target
     end = 0
     for size in sizes:
         end += -end % size + size
-    return Stream(kind, members, length, IntegerType(8 * index_bytes, False), end + -end % max(sizes))
+    index, padded = IntegerType(8 * index_bytes, False), end + -end % max(sizes)
+    return Stream(kind, members, length, index, padded, _long_block(program, window, target))

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from sgsym.core.rounding import nearest_integer, significant_text
+from sgsym.core.rounding import nearest_in_range, nearest_integer, significant_text
 from sgsym.emit.c import program as p
 from sgsym.emit.c.cost import block_cost, push_cost, routine_cost, table_bytes, total
 from sgsym.emit.c.program import Interval
@@ -30,7 +30,7 @@ def _saturation_warning(request: FilterRequest, numbers: Integers, results: Inte
     # A smoother overshoots only for rare inputs, so it is judged by what it makes of constant ones.
     reach = [end * request.scale for end in numbers.inputs] if request.axes[0].deriv == 0 else results
     (low, high), limits = sorted(map(Fraction, reach)), numbers.output.range
-    kept = max(min(high, limits.high) - max(low, limits.low), 0)
+    kept = max(min(high, Fraction(limits.high)) - max(low, Fraction(limits.low)), Fraction(0))
     name = numbers.output.name.removesuffix("_t")
     if low < 0 <= limits.low and request.axes[0].deriv and 2 * kept >= high:
         return f"a negative derivative saturates to 0 in {name}; for its sign, give a signed --output-type"
@@ -38,8 +38,8 @@ def _saturation_warning(request: FilterRequest, numbers: Integers, results: Inte
         return None
     return (
         f"deriv {request.axes[0].deriv} would saturate for most of the input range: its results run from "
-        f"{significant_text(low, 3)} to {significant_text(high, 3)}, and {name} holds {limits.low} to {limits.high}; "
-        "if your signal goes that far, give a smaller --scale or another --output-type"
+        f"{significant_text(low, 3)} to {significant_text(high, 3)}, and {name} holds {limits.low} to "
+        f"{limits.high}; if your signal goes that far, give a smaller --scale or another --output-type"
     )
 
 
@@ -51,15 +51,12 @@ def integer_output(
         every = [exact_taps(specification.at_window(request, window)) for window in specification.windows]
     else:
         every = [program.taps[number]]
-    ends = [
-        nearest_integer(end * taps.unit)
-        for taps in every
-        for end in Operands(numbers, 32).sum_range(taps.numerators)
-    ]
-    results, limits, circle = Interval(min(ends), max(ends)), numbers.output.range, numbers.circle(request)
+    exact = [end * taps.unit for taps in every for end in Operands(numbers, 32).sum_range(taps.numerators)]
+    ends, circle = (min(exact), max(exact)), numbers.circle(request)
+    results = Interval(*map(nearest_integer, ends))
     return IntegerOutput(
         results,
-        circle or Interval(*(min(max(end, limits.low), limits.high) for end in results)),
+        circle or Interval(*(nearest_in_range(end, *numbers.output.range) for end in ends)),
         circle,
         str(float(worst_error(every[0]))),
         None if circle else _saturation_warning(request, numbers, results),

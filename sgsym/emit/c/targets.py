@@ -72,12 +72,13 @@ class Target:
 # products take two cycles. Library calls, and all of the AVR column, were measured under emulation.
 _CORES = ("cortex-m4", "cortex-m0", "rv32", "avr")
 _TIMINGS: dict[str, tuple[tuple[float, float] | None, ...]] = {
-    "load": ((1.25, 4), (3, 4), (2, 4), (8, 10)),
+    "load": ((1.75, 4), (3, 4), (2, 4), (8, 10)),
     "table": ((2, 4), (3, 4), (2, 4), (16, 14)),
     "store": ((1, 4), (2, 2), (1, 4), (8, 8)),
-    "constant": ((1, 4), (2, 5), (1, 6), (4, 8)),
+    "constant": ((1, 4), (1.5, 5), (1, 6), (4, 8)),
+    "long constant": ((2, 6), (2, 6), (2, 8), (4, 8)),
     "add": ((1, 3), (1, 2), (1, 3), (6, 12)),
-    "add 64": ((2, 6), (5, 10), (4, 12), (45, 50)),
+    "add 64": ((3, 6), (7, 10), (4, 12), (45, 50)),
     "widen": ((1, 2), (1, 2), (1, 4), (6, 12)),
     "shift": ((1, 3), (1, 2), (1, 3), (4, 8)),
     "shift 64": ((3, 8), (4, 8), (4, 12), (70, 30)),
@@ -88,7 +89,7 @@ _TIMINGS: dict[str, tuple[tuple[float, float] | None, ...]] = {
     "multiply 16 to 32": ((1, 4), (1, 2), (2, 4), (42, 12)),
     "multiply 32 to 64": ((1, 4), (62, 14), (4, 8), (230, 40)),
     "multiply 64": ((4, 12), (60, 14), (10, 20), (380, 60)),
-    "high": ((1, 4), (62, 14), (2, 4), (240, 40)),
+    "high": ((1, 4), (62, 14), (2, 4), (300, 40)),
     "multiply-add": ((1, 4), None, None, None),
     "dual": ((1, 4), None, None, None),
     "saturate": ((1, 4), None, None, None),
@@ -96,7 +97,7 @@ _TIMINGS: dict[str, tuple[tuple[float, float] | None, ...]] = {
     "divide": ((9, 4), (120, 6), (34, 4), (620, 16)),
     "divide 64": ((130, 10), (600, 12), (200, 10), (1800, 50)),
     "loop": ((5, 8), (6, 8), (4, 8), (8, 14)),
-    "call": ((8, 8), (14, 8), (6, 8), (40, 24)),
+    "call": ((10, 8), (14, 8), (6, 8), (40, 24)),
     "float add": ((1, 4), (75, 8), (60, 8), (125, 14)),
     "float multiply": ((1, 4), (130, 8), (100, 8), (150, 14)),
     "float register": ((0, 0), None, None, None),
@@ -113,7 +114,7 @@ TARGETS = {
     target.name: target
     for target in (
         GENERIC,
-        Target("cortex-m0", 32, 8, _prices("cortex-m0")),
+        Target("cortex-m0", 32, 12, _prices("cortex-m0")),
         Target("cortex-m4", 32, 14, _prices("cortex-m4")),
         Target("rv32", 32, 26, _prices("rv32")),
         Target("avr", 16, 5, _prices("avr")),

@@ -130,6 +130,7 @@ CASES = [
     case(kernel(8, 2), "int16", period=360, input_range=(-180, 179), scheme="moments", edges="mirror"),
     case(kernel(7, 3, 1), "uint32", period=2**32, output_type="int32"),
     case(kernel(7, 2), "float", derivs=(0, 2), delta="0.5"),
+    case(kernel(25, 6), "int16", edges="wrap"),
     case(kernel(25, 6), "int16", max_error=8, edges="nearest"),
     case(kernel(13, 4), "int16", max_window=51),
     case(kernel(7, 3, offset=3), "int32", max_window=15, derivs=(0, 1, 2), delta="1/833", period=2**32),
@@ -139,7 +140,6 @@ CASES = [
 LARGE_CASES = [
     case(kernel(101, 2), "int16"),
     case(kernel(101, 4), "int16", edges="mirror"),
-    case(kernel(25, 6), "int16"),
     case(kernel(25, 3, 1, offset=12), "int16", delta="1/1000"),
     case(kernel(35, 4, 2), "int32"),
     case(kernel(61, 6, 2, offset=30), "int32", delta="1/833", scale="1/1000000"),

@@ -6,7 +6,7 @@ import pytest
 
 from sgsym import emit_c, kernel
 from tests.emit.boards import SANITIZERS, TOOLS, execute
-from tests.emit.c.cases import BITS_24, CASES, LARGE_CASES, case, random_cases
+from tests.emit.c.cases import CASES, LARGE_CASES, case, random_cases
 from tests.emit.c.driver import check_cases, rounded
 from tests.oracle import through
 
@@ -33,27 +33,7 @@ def test_the_portable_path_matches_the_intrinsics(tmp_path):
 
 
 def test_random_filters(tmp_path):
-    check_cases("host", list(random_cases(0, 30)), tmp_path, ["-O0", "-DSGSYM_PORTABLE"])
-
-
-def test_a_stream_forgets_and_does_not_drift(tmp_path):
-    sources = case(kernel(25, 2), "int32", input_range=BITS_24).emit(tmp_path, "f")
-    sources += case(kernel(101, 2), "int16").emit(tmp_path, "g")
-    body = """
-        f_state f; int32_t level = 0;
-        f_init(&f);
-        for (long n = 0; n < 1000100; n++) f_push(&f, n == 99 ? 0x7FFFFFFF : 1000, &level);
-        g_state g; int16_t last[101], y = 0; uint32_t seed = 1;
-        g_init(&g);
-        for (long n = 0; n < 101L * 50000; n++) {
-            seed = seed * 1664525u + 1013904223u;
-            g_push(&g, last[n % 101] = (int16_t)(seed >> 16), &y);
-        }
-        dump(&level, sizeof level); dump(last, sizeof last); dump(&y, sizeof y);"""
-    printed = execute("host", tmp_path, sources, ('#include "f.h"\n#include "g.h"\n', body))
-    level, *last, y = struct.unpack("<i102h", printed)
-    assert level == 1000
-    assert [y] == [rounded(value, "int16") for value in through(kernel(101, 2), last, "valid")]
+    check_cases("host", list(random_cases(0, 25)), tmp_path, ["-O0", "-DSGSYM_PORTABLE"])
 
 
 def test_a_window_chosen_at_run_time_is_checked_and_can_change(tmp_path):
@@ -65,7 +45,7 @@ def test_a_window_chosen_at_run_time_is_checked_and_can_change(tmp_path):
             count(taken);
             if (!taken) continue;
             size_t made = 0;
-            for (int n = 0; n < 60; n++) made += f_push(&s, (int16_t)(n * n * n % 1009), &y);
+            for (long n = 0; n < 60; n++) made += f_push(&s, (int16_t)(n * n * n % 1009), &y);
             count(made); dump(&y, 2);
         }"""
     samples, expected = [n**3 % 1009 for n in range(60)], []

@@ -5,12 +5,13 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from math import ceil, floor
 
+from sgsym.core.errors import SgsymError
 from sgsym.emit.c.program import Interval
 
 Number = int | Fraction
 
 
-class UnprovedError(AssertionError):
+class UnprovedError(SgsymError):
     """A program is not what it should be. That is a fault in sgsym, not in its input."""
 
 

@@ -46,6 +46,7 @@ class Machine:
     counters: dict[str, int] = field(default_factory=dict)
     stored: dict[int, Form] = field(default_factory=dict)
     words: dict[str, int] = field(default_factory=dict)
+    lengths: dict[str, int] = field(default_factory=dict)
     window: int = 0
 
     def run(self, routine: p.Routine) -> None:
@@ -54,6 +55,9 @@ class Machine:
                 case p.Let(variable, value) | p.Assign(variable, value):
                     require(value.word == variable.word, f"{variable.name} is given a value of another word")
                     self.set(variable, self.form(value))
+                case p.Reserve(variable, length):
+                    self.declare(variable)
+                    self.lengths[variable.name] = length
                 case p.Store(index, value):
                     require(index not in self.stored, f"output {index} is stored twice")
                     self.stored[index] = self.form(value) if isinstance(value, p.Call) else self.read(value)
@@ -65,12 +69,15 @@ class Machine:
     def set(self, variable: p.Variable, form: Form) -> None:
         self.variables[self._slot(variable)] = form
 
+    def declare(self, variable: p.Variable) -> None:
+        word = self.words.setdefault(variable.name, variable.word)
+        require(word == variable.word, f"{variable.name} changes its word")
+
     def _slot(self, variable: p.Variable) -> tuple[str, int]:
-        require(
-            self.words.setdefault(variable.name, variable.word) == variable.word,
-            f"{variable.name} changes its word",
-        )
-        return variable.name, self._place(variable.index) if variable.index else 0
+        self.declare(variable)
+        place = self._place(variable.index) if variable.index else 0
+        require(0 <= place < self.lengths.get(variable.name, 1), f"{variable.name} is used out of bounds")
+        return variable.name, place
 
     def _place(self, index: p.Index) -> int:
         return index.offset + (index.stride * self.counters[index.counter] if index.counter else 0)

@@ -166,6 +166,8 @@ class _Prover:
         for window in self.specification.windows:
             machine = replace(self.machine(window), window=window)
             machine.set(adjustable.window, number(window))
+            for member in adjustable.state:
+                machine.declare(member)
             machine.run(adjustable.setup)
             kept = {variable.name for variable in (adjustable.window, *adjustable.state)}
             machine.variables = {slot: form for slot, form in machine.variables.items() if slot[0] in kept}
@@ -181,6 +183,7 @@ class _Prover:
         A row is the fit's if it is the weights times a polynomial of the degree, and is exact for polynomials.
         """
         axis, machine = request.axes[0], self.machine(self.size)
+        machine.declare(ends.moments)
         machine.run(ends.project)
         powers: dict[Unknown | None, tuple[list[int], int]] = {}
         for slot, form in machine.variables.items():

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import pairwise
 
-from sgsym.core.rounding import nearest_integer
+from sgsym.core.rounding import nearest_in_range, nearest_on_circle
 from sgsym.emit.c import program as p
 from sgsym.emit.c.check.forms import (
     Form,
@@ -81,8 +81,7 @@ class Ending:
         self.proved.add(function)
 
     def _finished(self, exact: Fraction) -> int:
-        whole, (low, high) = nearest_integer(exact), self.limits
-        return (whole - low) % (high - low + 1) + low if self.wraps else min(max(whole, low), high)
+        return (nearest_on_circle if self.wraps else nearest_in_range)(exact, *self.limits)
 
     def _prove_piece(self, function: p.Rounding, piece: Interval) -> None:
         total = {Unknown("sum", piece): 1} if piece.span else number(piece.low)

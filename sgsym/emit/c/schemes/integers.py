@@ -12,6 +12,7 @@ from sgsym.emit.c.schemes.ends import integer_ends
 from sgsym.emit.c.schemes.moments import MOST_MOMENTS, running_moments
 from sgsym.emit.c.schemes.operands import Operands
 from sgsym.emit.c.schemes.outputs import Output, exact_taps, output_of
+from sgsym.emit.c.schemes.rows import in_rows, paired
 from sgsym.emit.c.schemes.shortening import shorter_taps
 from sgsym.emit.c.specification import Integers, Specification
 from sgsym.emit.c.targets import Target
@@ -38,7 +39,10 @@ def _at(outputs: Sequence[Output], operands: Operands, target: Target) -> p.Rout
         or max(o.word for o in outputs) > p.WIDEST_NATIVE
     ):
         return looped
-    straight = windows.straight(outputs, operands, target)
+    ways = [windows.straight(outputs, operands, target), in_rows(outputs, operands, target)]
+    straight = cheapest(
+        [way for way in ways if way], lambda way, core: routine_cost(way, core).cycles, target
+    )
     return straight if routine_cost(straight, target).bytes <= _MOST_BYTES * len(outputs) else looped
 
 
@@ -72,7 +76,7 @@ def _planned(
     if forced == "blocked" or (unrolls and windows.BLOCK * routine_cost(at, target).bytes <= 2 * _MOST_BYTES):
         blocks += affordable(windows.blocked(outputs, operands, target))
     block = cheapest(blocks, block_cycles, target)
-    pairs = affordable(windows.paired(outputs, operands, target)) if unrolls and target.has("dual") else []
+    pairs = affordable(paired(outputs, operands, target)) if unrolls and target.has("dual") else []
     streams: list[p.Moments | None] = [*moments] if forced == "moments" else [None, *moments]
     return p.Program(
         taps=tuple(taps),

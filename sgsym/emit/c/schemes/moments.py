@@ -163,8 +163,8 @@ def _advance(
 
     ends = [take("newest", "last", "entering")]
     if leaves:
-        ends += [kept["leaving"], take("oldest", "first", "departing")]
-        remembered.append(p.Assign(kept["leaving"], v.in_word(ends[2], kept["leaving"].word)))
+        ends += [v.let(body, "gone", kept["leaving"]), take("oldest", "first", "departing")]
+        body.append(p.Assign(kept["leaving"], v.in_word(ends[2], kept["leaving"].word)))
     return (*body, *_updates(chains, window, ends, target), *remembered)
 
 
@@ -187,7 +187,7 @@ def running_moments(
             "last": (v.in_word(intake.sample(window - 1), 32), f"x[{window - 1}]"),
         }
     kept = {name: v.variable(name, meaning) for name, (meaning, _) in meanings.items()}
-    state = [p.Carried(kept[name], *meanings[name]) for name in kept]
+    state = []
     start = [p.Assign(variable, v.constant(0, variable.word)) for variable in kept.values()]
     prime: list[p.Statement] = []
     steady = v.let(prime, "steady", intake.named("newest"))
@@ -211,6 +211,7 @@ def running_moments(
             start.append(p.Assign(moment.variable, bias))
             whole = weighted_sum([(sum(weights) * (level is steady), level)], word, target)
             prime.append(p.Assign(moment.variable, v.plus(whole, moment.bias, output.bias_name)))
+    state += [p.Carried(kept[name], *meanings[name]) for name in kept]
     stores = [
         p.Store(
             number,
@@ -230,4 +231,4 @@ def running_moments(
         for number, (output, chain) in enumerate(zip(outputs, chains, strict=True))
     ]
     fill, step = (_advance(chains, intake, window, kept, leaves, target) for leaves in (False, True))
-    return p.Moments(tuple(state), tuple(start), tuple(prime), fill, step, tuple(stores))
+    return p.Moments(window, tuple(state), tuple(start), tuple(prime), fill, step, tuple(stores))

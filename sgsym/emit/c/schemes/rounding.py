@@ -173,9 +173,11 @@ def _estimates(division: _Division, target: Target) -> Iterator[tuple[Value, int
     size = rest.range.magnitude.bit_length()
     scale = ratio.numerator.bit_length() - ratio.denominator.bit_length()
     # The bits kept of the rest, those of the multiplier, and the word of their product.
-    for kept, precision, word in ((15, 15, 32), (size, 30 - size, 32), (31, 30, 64)):
+    ways = [(15, 15, 32), (size, 30 - size, 32), (31, 30, 64)]
+    ways += [(15 - (15 - size) % 8, 15, 32)] * (target.word == 16)  # which drops whole bytes
+    for kept, precision, word in ways:
         dropped = max(size - kept, 0)
-        top = v.in_word(v.shifted(rest, dropped), 32)
+        top = v.in_word(v.shifted(v.in_word(rest, max(rest.word, 32)), dropped), 32)
         shift = min(precision - scale - dropped, word - 1)
         for bits in sorted({shift, shift // 8 * 8, shift // 32 * 32}):
             multiplier = nearest_integer(ratio * Fraction(2) ** (bits + dropped))
@@ -199,7 +201,7 @@ def _reduced(division: _Division, target: Target) -> Iterator[_Division]:
         drift = [end * (division.factor - division.divisor * slope / 2**dropped) for end in rest.range]
         lost = division.divisor * (1 + slope * (1 - Fraction(1, 2**dropped)))
         left = Interval(floor(min(drift)), ceil(max(drift) + lost))
-        word = v.word_for(Interval(left.low - 1, left.high))
+        word = v.word_for(Interval(left.low - 1, left.high), target.word)
         if word <= p.WIDEST_NATIVE and 4 * left.span < division.factor * rest.range.span:
             body = list(division.body)
             share = v.let(body, f"estimate{number}", estimate, "most of the quotient" if not number else None)
@@ -286,7 +288,7 @@ def _bodies(whole: _Task, finish: Finish) -> Iterator[p.Routine]:
         if v.fits(v.sum_range([4], [task.results]), p.WIDEST_NATIVE):
             for body, result in (*_short_products(task), *_by_remainders(task), _long_product(task)):
                 rest = [*start, *body]
-                rounded = v.let(rest, "rounded", result)
+                rounded = result if isinstance(result, p.Shift) else v.let(rest, "rounded", result)
                 yield (*rest, p.Store(0, finish.of(v.within(rounded, task.results))))
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from math import ceil, floor
 
+from sgsym.core.rounding import nearest_integer
 from sgsym.emit.c import program as p
 from sgsym.emit.c.schemes import values as v
 from sgsym.emit.c.schemes.operands import Operands
@@ -15,12 +16,12 @@ def worst_error(taps: p.Taps) -> Fraction:
     """Of an output, from the exact result and from that result rounded; in hundredths, rounded up."""
     if not taps.error:
         return Fraction(1, 2)
-    return Fraction(ceil(100 * max(taps.error + Fraction(1, 2), floor(taps.error) + 1)), 100)
+    return Fraction(ceil(100 * max(taps.error + Fraction(1, 2), Fraction(floor(taps.error) + 1))), 100)
 
 
 def _rounded(numerators: list[int], divisor: int) -> list[int] | None:
     """The quotients, rounded so as to keep their total and their symmetry."""
-    rounded = [(2 * abs(n) + divisor) // (2 * divisor) * (1 if n > 0 else -1) for n in numerators]
+    rounded = [nearest_integer(Fraction(n, divisor)) for n in numerators]
     missing, last = sum(numerators) // divisor - sum(rounded), len(numerators) - 1
     mirrored = numerators == numerators[::-1]
     groups = [{n, last - n} for n in range(last // 2 + 1)] if mirrored else [{n} for n in range(last + 1)]

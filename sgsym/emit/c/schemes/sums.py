@@ -1,7 +1,9 @@
 """A weighted sum of integers as one value, in the form that a target computes fastest."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 
+from sgsym.core.rounding import nearest_integer
 from sgsym.emit.c import program as p
 from sgsym.emit.c.cost import cheapest, value_cost
 from sgsym.emit.c.program import Interval, Value
@@ -69,7 +71,7 @@ def _parts(terms: Terms, half: int) -> tuple[list[Value], Terms]:
 
 def split(factors: Sequence[int], bits: int) -> tuple[list[int], list[int]]:
     """factor = high · 2^bits + low, with the lows as small as can be, and equal magnitudes kept equal."""
-    highs = [(abs(factor) + (1 << bits >> 1) >> bits) * (1 if factor > 0 else -1) for factor in factors]
+    highs = [nearest_integer(Fraction(factor, 1 << bits)) for factor in factors]
     return highs, [factor - (high << bits) for factor, high in zip(factors, highs, strict=True)]
 
 

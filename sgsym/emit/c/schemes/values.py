@@ -101,7 +101,7 @@ def raised(value: Value, power: int, word: int) -> Value:
 
 
 def times(factor: int, value: Value, word: int) -> Value:
-    if factor == 1 or (factor > 0 and factor.bit_count() == 1 and word < 64):
+    if factor == 1 or (factor > 0 and factor.bit_count() == 1 and word <= p.WIDEST_NATIVE):
         return raised(value, factor, word)
     return product(constant(factor, word), value, word)
 

@@ -8,11 +8,10 @@ from sgsym.emit.c.program import Index, Value
 from sgsym.emit.c.schemes import values as v
 from sgsym.emit.c.schemes.operands import Operands
 from sgsym.emit.c.schemes.outputs import Output
-from sgsym.emit.c.schemes.sums import split, weighted_sum
+from sgsym.emit.c.schemes.sums import weighted_sum
 from sgsym.emit.c.targets import Target
 
 BLOCK = 8
-_PAIRED_SUMS = 4  # more would leave no registers for the samples and factors
 
 
 def _total(output: Output, operand: Callable[[int], Value], newest: Value, target: Target) -> Value:
@@ -82,74 +81,3 @@ def looped(outputs: Sequence[Output], operands: Operands, target: Target) -> p.R
             p.Store(number, output.rounded(v.variable(f"sum{output.label}", output.rounding.parameter)))
         )
     return tuple(body)
-
-
-def _short_rows(output: Output, inputs: p.Interval) -> list[tuple[int, list[int]]] | None:
-    """The factors as one or two rows of 16 bits, each with its weight, whose sums can be put together."""
-
-    def is_short(row: list[int]) -> bool:
-        sums = v.sum_range(row, [inputs] * len(row))
-        return v.fits(v.hull(row), 16) and (output.word == 32 or v.fits(sums, 32))
-
-    if is_short(output.factors):
-        return [(1, output.factors)]
-    for bits in range(1, 17):
-        high, low = split(output.factors, bits)
-        if is_short(high):
-            return [(1 << bits, high), (1, low)] if is_short(low) else None
-    return None
-
-
-def paired(outputs: Sequence[Output], operands: Operands, target: Target) -> p.Block | None:
-    """For a dual 16-bit multiply-add, which takes two samples and two factors at once."""
-    numbers, window = operands.numbers, len(outputs[0].factors)
-    if numbers.sample.bits > 16 or not v.fits(numbers.inputs, 16) or numbers.period or window < 2:
-        return None
-    count = _PAIRED_SUMS
-    body: list[p.Statement] = []
-    for number, output in enumerate(outputs):
-        rows = _short_rows(output, numbers.inputs)
-        if rows is None or output.word > p.WIDEST_NATIVE:
-            return None
-        body += _paired_output(
-            output, rows, operands, count, target, lambda first: first * len(outputs) + number
-        )
-    return p.Block(tuple(body), count)
-
-
-def _paired_output(
-    output: Output,
-    rows: list[tuple[int, list[int]]],
-    operands: Operands,
-    count: int,
-    target: Target,
-    place: Callable[[int], int],
-) -> list[p.Statement]:
-    body: list[p.Statement] = []
-    window, inputs = len(output.factors), operands.numbers.inputs
-
-    @cache
-    def pair(start: int) -> Value:
-        return v.let(
-            body, f"pair{start}{output.label}", p.Pair(32, v.UNBOUNDED, operands.array(), Index(start))
-        )
-
-    sums = {
-        (first, weight): p.Variable(32, v.sum_range(row, [inputs] * window), f"{name}{first}{output.label}")
-        for first in range(count)
-        for name, (weight, row) in zip(("sum", "low"), rows, strict=False)
-    }
-    body += [p.Let(total, v.constant(0, 32)) for total in sums.values()]
-    for second in (*range(1, window, 2), *[window - 1] * (window % 2)):
-        for first in range(count):
-            for weight, row in rows:
-                # An odd window's last factor pairs with a zero before it, so as not to read past the data.
-                factors = (row[second - 1] * (second % 2), row[second])
-                total = sums[first, weight]
-                body.append(
-                    p.Assign(total, p.Dual(32, total.range, total, pair(first + second - 1), factors))
-                )
-    for first in range(count):
-        whole = weighted_sum([(weight, sums[first, weight]) for weight, _ in rows], output.word, target)
-        body.append(p.Store(place(first), output.rounded(v.plus(whole, output.bias, output.bias_name))))
-    return body
