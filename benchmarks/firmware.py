@@ -1,4 +1,4 @@
-"""Measures one filter on one core: sgsym's, CMSIS-DSP's, or a plain Q15 loop."""
+"""Measures one filter on one 32-bit core: sgsym's, or CMSIS-DSP's."""
 
 import random
 import struct
@@ -14,24 +14,21 @@ from typing import Any
 
 import sgsym
 from benchmarks.emulator import (
-    AVR_GCC,
-    AVR_PRELUDE,
     BOARDS,
     FREE_MEMORY,
     CountingMachine,
     Machine,
     Work,
     build,
-    run_on_avr,
 )
 
 CMSIS_VERSION = "1.10.3"
 OUTPUTS = 256
 _HERE = Path(__file__).parent
 _PEER_BUILDS = (("-O2",), ("-O2", "-DARM_MATH_LOOPUNROLL"), ("-O3",), ("-O3", "-DARM_MATH_LOOPUNROLL"))
-_PEER_SLACK = 12  # its q15 taps are rounded, and its sum is truncated
+Q15_SLACK = 12  # a peer's taps are rounded, and its sum may be truncated
 _INPUT, _OUTPUT, _STATE, _TAPS, _HISTORY = (FREE_MEMORY + 0x10000 * n for n in range(5))
-_CODES = {"float": "f", "int16": "h", "int32": "i"}
+CODES = {"float": "f", "int16": "h", "int32": "i"}
 
 
 @dataclass(frozen=True)
@@ -87,12 +84,12 @@ def _cmsis_sources() -> Path:
 
 
 def _packed(values: Sequence[float], type: str) -> bytes:
-    return struct.pack(f"<{len(values)}{_CODES[type]}", *(values if type == "float" else map(round, values)))
+    return struct.pack(f"<{len(values)}{CODES[type]}", *(values if type == "float" else map(round, values)))
 
 
 def _last_output(machine: Machine, type: str) -> float:
-    size = struct.calcsize(_CODES[type])
-    (found,) = struct.unpack(_CODES[type], machine.cpu.mem_read(_OUTPUT + size * (OUTPUTS - 1), size))
+    size = struct.calcsize(CODES[type])
+    (found,) = struct.unpack(CODES[type], machine.cpu.mem_read(_OUTPUT + size * (OUTPUTS - 1), size))
     return float(found)
 
 
@@ -122,7 +119,7 @@ def measure_cmsis(one: Filter, core: str, folder: Path) -> Count:
         machine.cpu.mem_write(_TAPS, _packed(taps, one.type))
         machine.call(f"arm_fir_init_{suffix}", _STATE, len(taps), _TAPS, _HISTORY, OUTPUTS)
         block = machine.counted(function, [(_STATE, _INPUT, _OUTPUT, OUTPUTS)]).each(OUTPUTS)
-        one.check(_last_output(machine, one.type), samples, _PEER_SLACK)
+        one.check(_last_output(machine, one.type), samples, Q15_SLACK)
         blocks.append((block, machine.flash + len(_packed(taps, one.type))))
         pushes.append(machine.counted(function, [(_STATE, _INPUT, _OUTPUT, 1)]))
     block, push = (Work(*map(min, *works)) for works in ([block for block, _ in blocks], pushes))
@@ -154,100 +151,3 @@ def measure_sgsym(one: Filter, core: str, folder: Path, target: str | None = Non
         (_STATE, *[sample & 0xFFFFFFFF] * (one.type != "float"), _OUTPUT) for sample in samples[:OUTPUTS]
     ]
     return Count(block, machine.counted("sg_push", calls).each(OUTPUTS), push_block, *flashes)
-
-
-_AVR_OUTPUTS = 32
-_AVR_MAIN = """
-#include <avr/interrupt.h>
-#include "sg.h"
-static volatile uint16_t overflows;
-ISR(TIMER1_OVF_vect) {{ overflows++; }}
-static void start(void) {{ overflows = 0; TCNT1 = 0; TCCR1B = 1; }}
-static void report(const void *last, uint8_t size) {{
-    const uint16_t low = TCNT1;
-    TCCR1B = 0;
-    put(low); put(low >> 8); put(overflows); put(overflows >> 8);
-    for (uint8_t k = 0; k < size; k++) put(((const uint8_t *)last)[k]);
-}}
-static {T} x[] = {{{samples}}}, y[{outputs}];
-static sg_state state;
-int main(void) {{
-    TIMSK1 = _BV(TOIE1); sei();
-    start(); sg_valid(x, y, {count}); report(&y[{outputs} - 1], sizeof y[0]);
-    sg_init(&state);
-    for (uint8_t k = 0; k < {count} - {outputs}; k++) sg_push(&state, x[k], y);
-    start();
-    for (uint8_t k = {count} - {outputs}; k < {count}; k++) sg_push(&state, x[k], y);
-    report(y, sizeof y[0]);
-    stop();
-}}
-"""
-_Q15_HEADER = """
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
-#define N {window}
-typedef struct {{ uint8_t next; int16_t x[2 * N]; }} sg_state;
-size_t sg_valid(const int16_t *x, int16_t *y, size_t n);
-void sg_init(sg_state *s);
-bool sg_push(sg_state *s, int16_t x, int16_t *y);
-"""
-_Q15_SOURCE = """
-#include "sg.h"
-static const int16_t taps[N] = {{{taps}}};
-static int16_t at(const int16_t *x) {{
-    int32_t sum = 1L << 14;
-    for (uint8_t k = 0; k < N; k++) sum += (int32_t)taps[k] * x[k];
-    return (int16_t)((uint32_t)sum << 1 >> 16);
-}}
-size_t sg_valid(const int16_t *x, int16_t *y, size_t n) {{
-    for (size_t j = 0; j + N <= n; j++) y[j] = at(x + j);
-    return n - N + 1;
-}}
-void sg_init(sg_state *s) {{ s->next = 0; }}
-bool sg_push(sg_state *s, int16_t x, int16_t *y) {{
-    const uint8_t slot = s->next;
-    s->x[slot] = s->x[slot + N] = x;
-    s->next = slot < N - 1 ? slot + 1 : 0;
-    *y = at(s->x + slot + 1);
-    return true;
-}}
-"""
-
-
-def _write_q15(one: Filter, folder: Path) -> Path:
-    taps = ", ".join(str(round(c * 2**15)) for c in one.kernel.coefficients)
-    (folder / "sg.h").write_text(_Q15_HEADER.format(window=one.kernel.window))
-    (folder / "sg.c").write_text(_Q15_SOURCE.format(taps=taps))
-    return folder / "sg.c"
-
-
-def measure_on_avr(one: Filter, folder: Path, target: str | None = "avr") -> tuple[float, float, int]:
-    """Cycles an output in a block and in a stream, by the chip's timer, and the flash of a stream.
-
-    With no target, those of a plain Q15 loop, which is neither exact nor saturated.
-    """
-    source = one.emit(target, folder) if target else _write_q15(one, folder)
-    samples = one.samples(_AVR_OUTPUTS + one.kernel.window - 1)
-    main = _AVR_MAIN.format(
-        T=one.type + "_t" * (one.type != "float"),
-        samples=", ".join(map(str, samples)),
-        count=len(samples),
-        outputs=_AVR_OUTPUTS,
-    )
-    (folder / "main.c").write_text(AVR_PRELUDE + main)
-    library, program = folder / "sg.o", folder / "sg.elf"
-    subprocess.run(
-        [*AVR_GCC, "-std=c99", "-ffunction-sections", "-fdata-sections", "-c", source, "-o", library],
-        check=True,
-    )
-    subprocess.run(
-        [*AVR_GCC, "-std=gnu99", "-Wl,--gc-sections", folder / "main.c", library, "-o", program], check=True
-    )
-    (block, first), (push, second) = struct.iter_unpack(f"<I{_CODES[one.type]}", run_on_avr(program))
-    for found in (first, second):
-        one.check(found, samples, None if target else _PEER_SLACK)
-    stream = ["-nostartfiles", "-Wl,--gc-sections,-e,sg_push,-u,sg_push,-u,sg_init"]
-    subprocess.run([*AVR_GCC, *stream, library, "-o", program], check=True)
-    sizes = subprocess.run(["avr-size", program], capture_output=True, text=True, check=True).stdout.split()
-    return block / _AVR_OUTPUTS, push / _AVR_OUTPUTS, int(sizes[6]) + int(sizes[7])

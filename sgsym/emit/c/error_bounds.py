@@ -69,7 +69,9 @@ def _adjustable_bounds(request: FilterRequest, windows: range, binary: BinaryFor
             raise ParameterError("type", "the closed form overflows the type; lower max_window or degree")
         size = sum(evaluate(powers, abs(place)) for place in range(-(window // 2), window // 2 + 1))
         exact = evaluate(form.norm, window)
-        roundings = in_window * (1 + ceil(Fraction(norm, exact))) + 3 + in_place + window + 1
+        # Whole numbers that fit the significand are not rounded.
+        is_rounded = bool(max(norm, *powers) >> binary.precision)
+        roundings = is_rounded * in_window * (1 + ceil(Fraction(norm, exact))) + 3 + in_place + window + 1
         underflows = (in_place + 1) * window ** len(form.powers)
         bounds.append(_bound(roundings, size * abs(request.gain) / exact, Fraction(underflows), binary))
     return bounds

@@ -158,7 +158,7 @@ def test_the_banner_holds_a_command_that_makes_the_same_bytes(flags, cli, tmp_pa
         ("--max-window 999999 --degree 2", "at most 255"),
         ("--max-window 9 --degree 2 --offset 1", "or 4"),
         ("--max-window 9 --degree 2 --edges mirror", "leave out"),
-        ("--max-window 255 --degree 8 --offset 127", "overflows"),
+        ("--max-window 255 --degree 8 --deriv 8", "overflows"),
         ("--windows 5:9 --degree 2 --period 8", "lookup table"),
     ],
 )
