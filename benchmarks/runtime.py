@@ -1,107 +1,155 @@
-"""The runtime beside SciPy and NumPy, with one BLAS thread and with the default.
+"""The runtime, on each engine, beside SciPy, NumPy and OpenCV. One core; every peer is checked to agree.
 
 python -m benchmarks.runtime
 """
 
+import os
 import subprocess
 import sys
 import tracemalloc
+import warnings
+from collections.abc import Callable, Iterator
 from functools import partial
+from typing import NamedTuple
 
+import cv2
 import numpy as np
 import scipy
-from scipy import ndimage, signal
+from scipy import signal
 from threadpoolctl import threadpool_limits
 
 import sgsym
 from benchmarks.timing import best_times, duration
+from sgsym.runtime.engines.choice import chosen, usable
 
 DEGREE = 3
-WORK = [
-    *((f"10⁶ samples, window {window}", (10**6,), window, 0) for window in (5, 11, 25, 101, 1001)),
-    ("1,000 samples, window 11", (1000,), 11, 0),
-    ("2000 × 1000, window 15, along rows", (2000, 1000), 15, 1),
-    ("2000 × 1000, window 15, along columns", (2000, 1000), 15, 0),
-]
 RANDOM = np.random.default_rng(0)
+ENGINES = [name for name in usable() if name != "baseline" or len(usable()) == 2]
 
 
-def rivals(x: np.ndarray, window: int, axis: int) -> dict:
-    taps = sgsym.savgol_coeffs(window, DEGREE)
-    shaped = taps.reshape([-1 if number == axis else 1 for number in range(x.ndim)])
-    lines = np.moveaxis(x, axis, -1).reshape(-1, x.shape[axis])
-    return {
-        "sgsym": partial(sgsym.savgol_filter, x, window, DEGREE, axis=axis),
-        "savgol_filter": partial(signal.savgol_filter, x, window, DEGREE, axis=axis),
-        "correlate": lambda: [np.correlate(line, taps, "same") for line in lines],
-        "oaconvolve": partial(signal.oaconvolve, x, shaped, "same", axes=axis),
-        "copy": x.copy,
-    }
+class Work(NamedTuple):
+    """`compared` is the part of the results that must agree; None if the peer does an easier job."""
+
+    label: str
+    ours: partial
+    peer: Callable[[], np.ndarray]
+    compared: slice | None = slice(None)
 
 
-def even_spacing() -> None:
-    print("| Work | sgsym | savgol_filter | with default threads | correlate | oaconvolve | copy |")
-    print("|---|--:|--:|--:|--:|--:|--:|")
-    for label, shape, window, axis in WORK:
-        calls = rivals(RANDOM.normal(size=shape), window, axis)
-        np.testing.assert_allclose(calls["sgsym"](), calls["savgol_filter"](), atol=1e-7)
-        with threadpool_limits(1):
-            times = best_times(calls)
-        threaded = best_times({name: calls[name] for name in ("sgsym", "savgol_filter")})
-        ours = times.pop("sgsym")
-        ratios = [time / ours for time in times.values()]
-        ratios.insert(1, threaded["savgol_filter"] / threaded["sgsym"])
-        print(
-            f"| {label} | {duration(ours)} |", " | ".join(f"{ratio:.2f}" for ratio in ratios), "|", flush=True
-        )
+def use(engine: str) -> None:
+    os.environ["SGSYM_ENGINE"] = engine
+    chosen.cache_clear()
 
 
-def polyfit_loop(x: np.ndarray, y: np.ndarray) -> list[float]:
-    return [np.polyfit(x[j - 5 : j + 6] - x[j], y[j - 5 : j + 6], DEGREE)[-1] for j in range(5, len(x) - 5)]
+def table(peer: str, rows: Iterator[Work], rounds: int) -> None:
+    print(
+        f"\n| Work | {peer} | sgsym | {' | '.join(ENGINES)} | A copy |\n|---|" + "--:|" * (len(ENGINES) + 3)
+    )
+    for work in rows:
+        if work.compared:
+            np.testing.assert_allclose(work.ours()[work.compared], work.peer()[work.compared], atol=1e-5)
+        rivals = {"peer": work.peer, **dict.fromkeys(ENGINES, work.ours), "copy": work.ours.args[0].copy}
+        times = best_times(rivals, rounds, 0.02, lambda name: use(name if name in ENGINES else ENGINES[0]))
+        theirs = times.pop("peer")
+        ratios = " | ".join(f"{theirs / time:.3g}" for time in times.values())
+        print(f"| {work.label} | {duration(theirs)} | {duration(times[ENGINES[0]])} | {ratios} |", flush=True)
+
+
+def with_gaps(x: np.ndarray, share: float) -> np.ndarray:
+    return np.where(RANDOM.random(x.shape) < share, np.nan, x)
+
+
+def beside_scipy() -> Iterator[Work]:
+    def same(label: str, x: np.ndarray, window: int, degree: int = DEGREE, **options: object) -> Work:
+        calls = (partial(library.savgol_filter, x, window, degree, **options) for library in (sgsym, signal))
+        return Work(f"{label}, window {window}", *calls)
+
+    def harder(work: Work, x: np.ndarray, **options: object) -> Work:
+        ours = partial(sgsym.savgol_filter, x, *work.ours.args[1:], **work.ours.keywords, **options)
+        return work._replace(ours=ours, compared=None)
+
+    line, matrix = RANDOM.normal(size=10**6), RANDOM.normal(size=(2000, 1000))
+    cube = RANDOM.normal(size=(46, 200, 200)).astype(np.float32)
+    yield from (same("10⁶", line, window) for window in (5, 11, 25, 101, 1001))
+    yield same("1,000", line[:1000], 11)
+    yield same("2000 × 1000, rows", matrix, 15)
+    yield same("2000 × 1000, columns", matrix, 15, axis=0)
+    yield same("100,000 × 23, degree 2, mirror", RANDOM.normal(size=(100_000, 23)), 7, 2, mode="mirror")
+    stack = same("46 × 200 × 200 float32, 30% gaps, degree 2, axis 0", cube, 9, 2, axis=0)
+    yield harder(stack, with_gaps(cube, 0.3), nan_policy="omit")
+    yield harder(same("10⁶, 1% gaps", line, 101), with_gaps(line, 0.01), nan_policy="omit")
+    yield harder(same("10⁶, uneven", line, 11), line, positions=np.cumsum(RANDOM.uniform(0.5, 1.5, 10**6)))
+
+
+def beside_numpy() -> Iterator[Work]:
+    for window, lengths in ((5, (100, 10**4, 10**6)), (11, (1000, 10**4, 10**6)), (101, (200, 1000, 10**6))):
+        for length in lengths:
+            x, taps = RANDOM.normal(size=length), sgsym.savgol_coeffs(window, DEGREE)
+            ours = partial(sgsym.savgol_filter, x, window, DEGREE, mode="constant")
+            yield Work(f"{length:,}, window {window}", ours, partial(np.correlate, x, taps, "same"))
+
+
+def beside_opencv() -> Iterator[Work]:
+    """OpenCV's default border is the rule "mirror"."""
+    rows, image = RANDOM.normal(size=(2000, 1000)).astype(np.float32), RANDOM.normal(size=(1000, 1000))
+    for window in (5, 11, 25, 101):
+        ours = partial(sgsym.savgol_filter, rows, window, DEGREE, mode="mirror")
+        taps = sgsym.savgol_coeffs(window, DEGREE).astype(np.float32)
+        peers = {
+            "filter2D": partial(cv2.filter2D, rows, -1, taps[None]),
+            "sepFilter2D": partial(cv2.sepFilter2D, rows, -1, taps, np.ones(1, np.float32)),
+        }
+        times = best_times(peers, 3)
+        name = min(times, key=times.get)
+        yield Work(f"2000 × 1000 float32, rows, window {window}, `{name}`", ours, peers[name])
+    for x in (image.astype(np.float32), image):
+        for window in (5, 11, 25):
+            label = f"1000 × 1000 {x.dtype}, {window} × {window}"
+            ours = partial(sgsym.savgol_filter_nd, x, window, edges="mirror")
+            square = np.array(sgsym.kernel_nd((window, window), DEGREE).coefficients, x.dtype)
+            taps = sgsym.savgol_coeffs(window, DEGREE).astype(x.dtype)
+            yield Work(f"{label}, `filter2D`", partial(ours, DEGREE), partial(cv2.filter2D, x, -1, square))
+            separable = partial(cv2.sepFilter2D, x, -1, taps, taps)
+            yield Work(f"{label}, `sepFilter2D`", partial(ours, (DEGREE, DEGREE)), separable)
 
 
 def start_up(code: str) -> None:
     subprocess.run([sys.executable, "-c", code], check=True)
 
 
-def others() -> None:
-    image, y = RANDOM.normal(size=(1000, 1000)), RANDOM.normal(size=20_000)
-    x = np.cumsum(RANDOM.uniform(0.5, 1.5, len(y)))
-    taps = np.array(sgsym.kernel_nd((11, 11), DEGREE).coefficients, dtype=float)
-    pairs = {
-        "1000 × 1000, 11 × 11 | `ndimage.correlate`": (
-            partial(sgsym.savgol_filter_nd, image, (11, 11), DEGREE),
-            partial(ndimage.correlate, image, taps),
-        ),
-        "20,000 uneven samples, window 11 | a loop of `numpy.polyfit`": (
-            partial(sgsym.savgol_filter, y, 11, DEGREE, positions=x),
-            partial(polyfit_loop, x, y),
-        ),
-        "Import and first call | `import numpy`": (
-            partial(start_up, "import sgsym; sgsym.savgol_filter([1.0] * 99, 11, 3)"),
-            partial(start_up, "import numpy"),
-        ),
-    }
-    print("\n| Work | Peer | sgsym | Peer's time over ours |\n|---|---|--:|--:|")
-    for label, (ours, peer) in pairs.items():
-        times = best_times({"ours": ours, "peer": peer}, rounds=5)
-        print(f"| {label} | {duration(times['ours'])} | {times['peer'] / times['ours']:.2f} |", flush=True)
+def extra_memory(x: np.ndarray, window: int, degree: int) -> float:
+    tracemalloc.start()
+    out = sgsym.savgol_filter(x, window, degree)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / out.nbytes - 1
 
 
-def memory() -> None:
+def costs() -> None:
     x = RANDOM.normal(size=10**7)
-    print("\n| 10⁷ samples | Extra memory, as a share of the output |\n|---|--:|")
+    print("\n| Cost | |\n|---|--:|")
     for window, degree in ((11, 3), (10001, 10), (100001, 3)):
-        tracemalloc.start()
-        sgsym.savgol_filter(x, window, degree)
+        share = extra_memory(x, window, degree)
         print(
-            f"| window {window}, degree {degree} | {tracemalloc.get_traced_memory()[1] / x.nbytes - 1:.3f} |"
+            f"| Extra memory over the output's, 10⁷ samples, window {window}, degree {degree} | {share:.3f} |"
         )
-        tracemalloc.stop()
+    calls = {count: partial(sgsym.savgol_filter, x, 101, DEGREE, workers=count) for count in (1, 2)}
+    times = best_times(calls, 5)
+    print(f"| 10⁷ samples, window 101: one worker's time over two's | {times[1] / times[2]:.2f} |")
+    programs = {"ours": "import sgsym; sgsym.savgol_filter([1.0] * 99, 11, 3)", "numpy": "import numpy"}
+    times = best_times({name: partial(start_up, code) for name, code in programs.items()}, 5)
+    print(f"| Import and first call, over `import numpy` | {times['ours'] / times['numpy']:.2f} |")
 
 
 if __name__ == "__main__":
-    print(f"SciPy {scipy.__version__}, NumPy {np.__version__}; each peer's time over sgsym's\n")
-    even_spacing()
-    others()
-    memory()
+    print(f"SciPy {scipy.__version__}, NumPy {np.__version__}, OpenCV {cv2.__version__}.", end=" ")
+    print(f"The peer's time, sgsym's on {ENGINES[0]}, and the peer's time over each engine's and a copy's.")
+    warnings.simplefilter("ignore", sgsym.FillWarning)
+    cv2.setNumThreads(1)
+    # Once it has freed this much, glibc keeps such memory, and no rival pays for page faults at every call.
+    np.ones(3_500_000).sum()
+    with threadpool_limits(1):
+        table("`savgol_filter`", beside_scipy(), 7)
+        table("`numpy.correlate`", beside_numpy(), 5)
+        table("OpenCV", beside_opencv(), 5)
+        costs()

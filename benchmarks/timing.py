@@ -2,15 +2,22 @@
 
 import time
 from collections.abc import Callable, Mapping
+from typing import TypeVar
+
+Name = TypeVar("Name")
 
 
 def best_times(
-    rivals: Mapping[str, Callable[[], object]], rounds: int = 7, seconds: float = 0.03
-) -> dict[str, float]:
+    rivals: Mapping[Name, Callable[[], object]],
+    rounds: int = 7,
+    seconds: float = 0.03,
+    prepare: Callable[[Name], None] = lambda name: None,
+) -> dict[Name, float]:
     """Each rival's shortest time for one call, over several rounds of at least `seconds` each."""
     best = dict.fromkeys(rivals, float("inf"))
     for _ in range(rounds):
         for name, call in rivals.items():
+            prepare(name)
             started = now = time.perf_counter()
             while now - started < seconds:
                 before = now

@@ -126,6 +126,11 @@ class Ends:
 
     def evaluate(self, windows: Array, first: int, out: Array) -> None:
         """Each window, along the last axis, gives its outputs from sample `first` on."""
+        if self.tables and windows.size <= _SAMPLES_AT_ONCE:
+            out[...] = (
+                windows @ self.tables.projection @ self.tables.evaluation[first : first + out.shape[-1]].T
+            )
+            return
         for lines in batches(windows.shape[:-1], _SAMPLES_AT_ONCE // min(self.window, _PIECE)):
             source, target = windows[lines], out[lines]
             moments = sum(

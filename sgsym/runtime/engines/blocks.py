@@ -5,7 +5,7 @@ error inside its own windows, where an FFT would spread it.
 """
 
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
+from numpy.lib.stride_tricks import as_strided, sliding_window_view
 from numpy.polynomial.chebyshev import chebvander
 
 from sgsym.runtime.coefficients import newton_series
@@ -64,6 +64,12 @@ class DirectBlocks:
 
     def run(self, samples: Floats, out: Floats) -> None:
         sliding_product(samples, self.block, self.matrix, out.reshape(-1, self.block))
+
+    def down(self, rows: Floats) -> Floats:
+        """Down the columns of a matrix, as they lie."""
+        windows = sliding_window_view(rows, len(self.matrix), axis=0)[:: self.block]
+        sums: Floats = self.matrix.T @ windows.swapaxes(1, 2)
+        return sums.reshape(-1, rows.shape[1])
 
 
 class MomentBlocks:

@@ -6,12 +6,13 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from sgsym.fitting.edges import source_index
-from sgsym.runtime.engines.blocks import blocks_for
+from sgsym.runtime.engines.blocks import DirectBlocks, blocks_for
 from sgsym.runtime.passes import Pass
 from sgsym.runtime.plan import Plan
 from sgsym.runtime.shapes import Array, Floats, along, batches, spans
 
 _PIECE = 32768
+_ROWS = 64  # of a piece of columns: whole blocks
 _FEW_PRODUCTS = 40_000  # below this, setting up blocks takes longer than the sums do
 
 
@@ -58,41 +59,56 @@ def _confine(samples: Floats, out: Floats, plan: Plan) -> None:
             out[touched[part]] = (windows[touched[part]] * plan.coefficients).sum(axis=1)
 
 
-def _filter_piece(piece: Array, out: Array, plan: Plan) -> bool:
+def _filter_rows(piece: Array, out: Array, plan: Plan) -> bool:
     """The lines are laid end to end, and the windows that straddle two are dropped."""
-    samples = np.require(piece, np.float64, ["C", "A"]).ravel()
-    results = np.empty(piece.shape)
+    samples = np.ascontiguousarray(piece, np.float64).ravel()
+    samples = samples if samples.flags.aligned else samples.copy()
+    in_place = out.size == out.shape[-1] and out.dtype == np.float64 and out.flags.carray
+    results = out if in_place else np.empty(piece.shape)
     sums = results.ravel()[: len(samples) - plan.window + 1]
     _sum_windows(samples, sums, plan)
-    if spoilt := not isfinite(sums.sum()):
+    if spoilt := not isfinite(np.add.reduce(sums)):
         _confine(samples, sums, plan)
-    out[...] = results[..., : out.shape[-1]]
+    if not in_place:
+        out[...] = results[..., : out.shape[-1]]
     return spoilt
 
 
+def _filter_columns(piece: Array, out: Array, plan: Plan) -> bool:
+    """Lines that lie side by side are filtered without transposing them, unless they hold a NaN or an inf."""
+    blocks = plan.part(blocks_for)
+    if isinstance(blocks, DirectBlocks) and out.shape[1] % blocks.block == 0:
+        sums = blocks.down(np.asarray(piece.T, np.float64))
+        if isfinite(np.add.reduce(sums, None)):
+            out.T[...] = sums
+            return False
+    return _filter_rows(piece, out, plan)
+
+
 def fit_ends(x: Array, out: Array, plan: Plan, outputs: slice) -> bool:
-    """Those of `outputs` that come before the first full window, or after the last."""
+    """Those of `outputs` that come before the first full window, or after the last. Call it with errors ignored."""
     length, spoilt = x.shape[-1], False
     for start, end in ((0, range(plan.before)), (length - plan.window, range(length - plan.after, length))):
         first, last = max(end.start, outputs.start), min(end.stop, outputs.stop)
         if first < last:
-            with np.errstate(all="ignore"):
-                plan.ends.evaluate(x[..., start : start + plan.window], first - start, out[..., first:last])
-                spoilt |= not isfinite(out[..., first:last].sum())
+            plan.ends.evaluate(x[..., start : start + plan.window], first - start, out[..., first:last])
+            spoilt |= not isfinite(np.add.reduce(out[..., first:last], None))
     return spoilt
 
 
 def filter_even(x: Array, out: Array, job: Pass, outputs: slice) -> bool:
     """Fills out[..., outputs], and says whether a sum may have overflowed."""
     plan, first, last, spoilt = job.plan, outputs.start, outputs.stop, False
-    if job.edges == "fit":
-        spoilt = fit_ends(x, out, plan, outputs)
-        first, last = max(first, plan.before), min(last, x.shape[-1] - plan.after)
+    columns = x.ndim == 2 and x.strides[0] == x.itemsize and len(x) >= _ROWS >= plan.window
+    filter_piece, step = (_filter_columns, _ROWS) if columns else (_filter_rows, max(_PIECE, 2 * plan.window))
     with np.errstate(all="ignore"):
-        for part in spans(first, last, max(_PIECE, 2 * plan.window)):
+        if job.edges == "fit":
+            spoilt = fit_ends(x, out, plan, outputs)
+            first, last = max(first, plan.before), min(last, x.shape[-1] - plan.after)
+        for part in spans(first, last, step):
             start = part.start + job.first_sample - plan.before
             count = part.stop - part.start + plan.window - 1
             for lines in batches(x.shape[:-1], _PIECE // count):
                 piece = extended(x[lines], x.ndim - 1, start, start + count, job.edges, job.cval.real)
-                spoilt |= _filter_piece(piece, out[lines][..., part], plan)
+                spoilt |= filter_piece(piece, out[lines][..., part], plan)
     return spoilt

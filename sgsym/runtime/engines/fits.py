@@ -21,8 +21,8 @@ def difference(places: Array, origin: Array) -> Floats:
     if places.dtype.kind == "f":
         return np.asarray(places - origin, np.float64)
     (high, low), (origin_high, origin_low) = divmod(places, 2**32), divmod(origin, 2**32)
-    halves: Floats = np.subtract(high, origin_high, dtype=np.float64) * 2.0**32
-    return halves + np.subtract(low, origin_low, dtype=np.float64)
+    halves = np.subtract(high, origin_high, dtype=np.float64) * 2.0**32
+    return np.asarray(halves + np.subtract(low, origin_low, dtype=np.float64))
 
 
 def taylor_coefficients(

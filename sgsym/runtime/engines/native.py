@@ -71,8 +71,10 @@ class Native:
         if raised & _INFINITIES_MET and prepared.slides and job.omit != "nonfinite":
             # The sliding sums turn an infinity into NaN, where the taps give it a sign.
             return filter_even(x, out, job, outputs)
-        ends_overflowed = prepared.lacks_ends and fit_ends(x, out, job.plan, outputs)
-        return ends_overflowed or raised & _OVERFLOWED != 0
+        if prepared.lacks_ends:
+            with np.errstate(all="ignore"):
+                raised |= _OVERFLOWED * fit_ends(x, out, job.plan, outputs)
+        return bool(raised & _OVERFLOWED)
 
     def plane(self, x: Array, out: Array, terms: Terms, edges: str, cval: float, rows: slice) -> bool:
         """Fills out[..., rows, :] with a sum of filters of the last two axes, or says that it has not."""

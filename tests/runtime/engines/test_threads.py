@@ -3,6 +3,7 @@
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 import pytest
@@ -54,7 +55,7 @@ def test_another_thread_runs_during_a_kernel(name, monkeypatch, request):
             raise AssertionError("the kernel kept the GIL")
 
         monkeypatch.setattr(module, name, watched)
-        request.addfinalizer(lambda interval=sys.getswitchinterval(): sys.setswitchinterval(interval))
+        request.addfinalizer(partial(sys.setswitchinterval, sys.getswitchinterval()))
         sys.setswitchinterval(1000)  # so that no thread is made to give way
         with ThreadPoolExecutor(1) as pool:
             pool.submit(lambda: seen.append(inside.wait(60)))
