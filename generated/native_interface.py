@@ -2,7 +2,7 @@
 # Do not edit; run that command again. This file belongs to whoever generated it.
 """What the native engine's C and its caller must agree on. A build with another DIGEST is stale."""
 
-DIGEST = "b6273ea73ca67151f9bb6520d92d824e"
+DIGEST = "08dfcd529ea31d237d0d67bfa8f66f0e"
 UNITS = ("avx512", "avx2", "baseline")
 TYPES = (
     "float64",

@@ -9,9 +9,9 @@
 #if defined(__x86_64__) && !defined(SGSYM_ANY_CPU)
 #ifdef __clang__
 #define TARGET_PUSHED
-#pragma clang attribute push(__attribute__((target("avx512f,avx512dq,fma"))), apply_to = function)
+#pragma clang attribute push(__attribute__((target("avx512f,avx512dq,avx2,fma"))), apply_to = function)
 #else
-#pragma GCC target("avx512f,avx512dq,fma")
+#pragma GCC target("avx512f,avx512dq,avx2,fma")
 #endif
 #endif
 

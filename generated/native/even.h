@@ -7,6 +7,8 @@
 #include "direct.h"
 #include "sliding.h"
 
+enum { NARROW_WINDOW = 13, SLIDING_COLUMNS = 64 }; /* where the rivals below were measured to be level */
+
 /* Up to LANES lines, whose outputs all come from the one window at `start`; `row` is the first one's place in it. */
 static void fit_end(const Stretch *lines, Index row, const Filter *filter, double *scratch)
 {
@@ -35,7 +37,7 @@ static void fit_end(const Stretch *lines, Index row, const Filter *filter, doubl
 INLINE bool side_by_side(const Lines *out) { return out->count >= LANES && out->stride == size_of(out->type); }
 
 /* Down columns the direct sums need no shifted loads, and read memory in a better order, so they lead for longer. */
-INLINE bool slides(const Filter *filter, bool columns) { return filter->block && !(columns && filter->window <= COLUMN_WINDOW / 2); }
+INLINE bool slides(const Filter *filter, bool columns) { return filter->block && !(columns && filter->window <= SLIDING_COLUMNS); }
 
 static void sum_windows(const Stretch *all, const Filter *filter, double *scratch)
 {
@@ -63,7 +65,9 @@ static void filter_lines(Lines x, Lines out, Index first, Index last, Index orig
     Index cuts[4] = {first, lag, last_start + lag + 1, last};
     if (x.edges != FIT && (!filter->block || x.count % LANES == 0 || last_start < 4 * filter->window))
         cuts[1] = cuts[2] = last;
-    for (int part = 0; part < 3; part++) {
+    /* The interior goes first, and brings the ends into the cache in memory's order. */
+    for (int turn = 1; turn <= 3; turn++) {
+        const int part = turn % 3;
         const Index from = greater(cuts[part], first), count = lesser(cuts[part + 1], last) - from;
         Stretch all = {x, out, from - lag, from - origin, count};
         if (count <= 0) continue;
@@ -81,6 +85,13 @@ static void filter_lines(Lines x, Lines out, Index first, Index last, Index orig
 
 static void filter_even(const Pass *pass, const Filter *filter, double *scratch)
 {
+#if LANES == 8
+    /* Few taps wait for their loads. Along a line, vectors of 8 nearly always straddle two cache lines. */
+    if (filter->window <= NARROW_WINDOW && pass->out.step == size_of(pass->out.type)) {
+        sgsym_avx2.even(pass, filter, scratch);
+        return;
+    }
+#endif
     for (Index sheet = 0; sheet < pass->grid.sheets; sheet++) {
         const Lines x = sheet_of(pass, &pass->x, sheet), out = sheet_of(pass, &pass->out, sheet);
         /* Rows go a few at a time, so that their ends are done while they are in the cache. */

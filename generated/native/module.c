@@ -315,7 +315,7 @@ static PyObject *usable_units(void)
     usable_count = 0;
 #if defined(SGSYM_ANY_CPU) || defined(__x86_64__)
 #ifndef SGSYM_ANY_CPU
-    if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("fma"))
+    if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
 #endif
     {
         names[usable_count] = "avx512";
@@ -353,7 +353,7 @@ PyMODINIT_FUNC PyInit__compiled(void)
     static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "_compiled", .m_methods = methods};
     PyObject *module = PyModule_Create(&definition), *units = usable_units();
     if (!module || !units || PyModule_AddObjectRef(module, "UNITS", units) < 0 ||
-        PyModule_AddStringConstant(module, "DIGEST", "b6273ea73ca67151f9bb6520d92d824e") < 0)
+        PyModule_AddStringConstant(module, "DIGEST", "08dfcd529ea31d237d0d67bfa8f66f0e") < 0)
         Py_CLEAR(module);
     Py_XDECREF(units);
     return module;

@@ -64,7 +64,7 @@ class Unit(NamedTuple):
 
 
 UNITS = (
-    Unit("avx512", 8, ("avx512f", "avx512dq", "fma")),
+    Unit("avx512", 8, ("avx512f", "avx512dq", "avx2", "fma")),
     Unit("avx2", 4, ("avx2", "fma")),
     Unit("baseline", 2),
 )

@@ -17,7 +17,7 @@ from sgsym.runtime.shapes import Floats
 _LONGEST_BLOCK = 512
 _MOST_STEPS_TIMES_GROWTH = 2048
 _CACHED_BLOCK = 128  # three panels of this length fit a first-level cache
-_OVERHEAD = 16  # moving a sample into its lane and out again takes about as long as this many taps
+_OVERHEAD = 12  # moving a sample into its lane and out again takes about as long as this many taps
 
 
 class Sliding(NamedTuple):
