@@ -13,12 +13,11 @@ import numpy as np
 from scipy.fft import dct
 
 from benchmarks.choice import DERIVS, fit_of, geometric_mean
-from benchmarks.robust import print_table
 from benchmarks.signals import AUTOREGRESSIVE, own_problems, pynumdiff_problems
 from benchmarks.timing import duration
 from sgsym import choose_filter, savgol_filter
 
-SEEDS, LENGTH, STEP = 1, 400, 0.01
+LENGTH, STEP = 400, 0.01
 
 
 def with_differences(curve, count):
@@ -54,44 +53,46 @@ def whittaker(order):
     return smoothed
 
 
-RIVALS = {
-    "sgsym": ours,
+PEERS = {
     "PyNumDiff": pynumdiff,
     "whittaker-eilers, order 2": whittaker(2),
     "whittaker-eilers, order 3": whittaker(3),
 }
 
 
-def main():
+def errors_and_time(rival, problems, noise):
+    """For each derivative, the error on each curve that has it; and the time a series."""
+    errors, started = defaultdict(list), time.process_time()
+    for problem in problems:
+        (y,) = problem.noisy(noise, 1)
+        settings = np.array(rival(y, problem.derivatives[0]))
+        for deriv, truth in enumerate(problem.derivatives):
+            errors[deriv].append(np.sqrt(((settings[:, deriv] - truth) ** 2).mean(-1).min()))
+    return errors, (time.process_time() - started) / len(problems)
+
+
+def cell(theirs, our):
+    ratios = np.divide(theirs, our)
+    return f"{geometric_mean(ratios):.2f} ({np.sum(ratios < 1)} of {len(ratios)})"
+
+
+def rows():
     problems = [*pynumdiff_problems(), *own_problems(LENGTH)]
-    errors, seconds = defaultdict(list), defaultdict(list)
     for label, noise in AUTOREGRESSIVE.items():
-        for problem in problems:
-            for name, rival in RIVALS.items():
-                started = time.process_time()
-                # Axes: the series, the setting, the derivative and the sample.
-                results = np.array([rival(y, problem.derivatives[0]) for y in problem.noisy(noise, SEEDS)])
-                seconds[name].append((time.process_time() - started) / SEEDS)
-                for deriv, truth in enumerate(problem.derivatives):
-                    least = ((results[:, :, deriv] - truth) ** 2).mean(axis=(0, 2)).min()
-                    errors[name, label, deriv].append(np.sqrt(least))
-
-    def cell(name, label, deriv):
-        ratios = np.divide(errors[name, label, deriv], errors["sgsym", label, deriv])
-        return f"{geometric_mean(ratios):.2f} ({np.sum(ratios < 1)} of {len(ratios)})"
-
-    peers = [*RIVALS][1:]
-    print_table(
-        ["The peer's error over ours (curves that it wins)", *peers],
-        [
-            [f"{label}, deriv {deriv}", *(cell(name, label, deriv) for name in peers)]
-            for label in AUTOREGRESSIVE
-            for deriv in DERIVS
-        ],
-    )
-    print_table(["", *RIVALS], [["Time a series", *(duration(np.mean(seconds[name])) for name in RIVALS)]])
+        (our, our_time), *peers = (
+            errors_and_time(rival, problems, noise) for rival in (ours, *PEERS.values())
+        )
+        for deriv in DERIVS:
+            yield [f"{label}, deriv {deriv}", *(cell(theirs[deriv], our[deriv]) for theirs, _ in peers)]
+    yield [
+        f"Time a series; ours {duration(our_time)} for all three",
+        *(duration(taken) for _, taken in peers),
+    ]
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", UserWarning)
-    main()
+    print("| The peer's error over ours (curves that it wins) |", " | ".join(PEERS), "|")
+    print("| --- |", " --: |" * len(PEERS))
+    for row in rows():
+        print("|", " | ".join(row), "|", flush=True)
