@@ -9,7 +9,7 @@ from sgsym.analysis.noise import Noise
 from sgsym.analysis.propagation import filtered
 from sgsym.runtime.inputs.options import Options
 from sgsym.runtime.inputs.signals import Signal
-from sgsym.runtime.pipeline import prepare
+from sgsym.runtime.pipeline import prepare, run
 from sgsym.runtime.shapes import Floats
 
 
@@ -19,7 +19,7 @@ class Curve(NamedTuple):
 
 
 class Curves:
-    """They have a point for each distinct x at which a fit of degree `highest` exists.
+    """They have a point for each distinct x at which a fit of degree `highest` exists, and is no wild fill.
 
     With several passes, all but the last smooth, and the last takes the derivative.
     """
@@ -28,9 +28,17 @@ class Curves:
         self.window, self.degree = min(options.plan.window, len(x)), options.plan.fit.degree
         self._piece, self._options, self._noise = piece, options, noise
         self._whole, self._known = cache(self._filtered), cache(self._signed)
-        exists = np.flatnonzero(~np.isnan(self._whole(highest, self.window, self.degree).values))
+        usable = ~np.isnan(self._whole(highest, self.window, self.degree).values)
+        if usable.any() and np.isnan(piece.samples).any():
+            unreliable = run(piece, self._pass(0, self.window, self.degree)).unreliable
+            usable &= True if unreliable is None else ~unreliable
+        exists = np.flatnonzero(usable)
         self.x, firsts = np.unique(x[exists], return_index=True)
-        self._kept = exists[firsts]
+        self._kept, self._lost = exists[firsts], np.cumsum(~usable)
+
+    def borders_on_gap(self, point: int) -> bool:
+        """As at an end, the curve may go on rising there."""
+        return bool(np.ptp(self._lost[self._kept[max(point - 1, 0) : point + 2]]))
 
     def _pass(self, deriv: int, window: int, degree: int) -> Options:
         delta = self._options.delta if self._piece.positions is None else 1

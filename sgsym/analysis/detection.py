@@ -45,8 +45,9 @@ def _without_side_lobes(
             # A steeply curved baseline can lift a lone band's valley above zero.
             genuine = genuine or height == beside
         elif order == 4:
+            bend, doubts = curves.without_ringing(2, -1)
             genuine = genuine and (
-                height > _SIDE_LOBE * beside or curves.derivative(2).values[summit.top] < 0
+                height > _SIDE_LOBE * beside or bend[summit.top] > threshold * doubts[summit.top]
             )
         if genuine or order == 0:
             kept.append(summit)
@@ -80,8 +81,10 @@ def _on_flank(top: int, foot: int, curves: Curves, sign: int, threshold: float) 
     _, valley, crown, beyond = stretches
     highest, middle = (int(crown[np.argmax(one.values[crown])]) for one in (curve, bend))
     lobe = int(valley[np.argmin(bend.values[valley])])
-    plain = curves.without_ringing(0, sign).values
-    is_maximum = highest not in (crown[0], crown[-1]) and plain[highest] > plain[valley].min()
+    plain, errors = curves.without_ringing(0, sign)
+    is_maximum = (
+        highest not in (crown[0], crown[-1]) and plain[highest] - errors[highest] > plain[valley].min()
+    )
     is_band = is_curved(curves, middle, sign, threshold)
     if not (is_maximum and is_band and is_curved(curves, lobe, -sign, _PART_FOR_VALLEY * threshold)):
         return None
@@ -98,4 +101,6 @@ def detected(curves: Curves, order: int, sign: int, threshold: float) -> list[Fo
     if order == 0:
         flanks = [(top, foot) for (left, top, right), *_ in found for foot in (left, right)]
         found += filter(None, (_on_flank(top, foot, curves, sign, threshold) for top, foot in flanks))
-    return sorted(found, key=lambda one: one.summit.top)
+    return sorted(
+        (one for one in found if not curves.borders_on_gap(one.summit.top)), key=lambda one: one.summit.top
+    )

@@ -39,8 +39,8 @@ _LOBE_REACH = 5  # in half widths of the valley; a Lorentzian's lobes lie at 3.1
 _REACH_IN_WINDOW = 16  # further out a slope falls less steeply, and uncertainties would come out too large
 _BACKGROUND_WIDTH = 6  # in median widths
 # A baseline wanders by more than its noise explains: on real chromatograms, by up to this share of the greatest
-# prominence and this significance.
-_RIPPLE_SHARE, _RIPPLE_SIGNIFICANCE = 1e-3, 100
+# prominence and so many standard errors.
+_RIPPLE_SHARE, _RIPPLE_ERRORS = 1e-3, 100
 
 Peak = dict[str, Any]
 
@@ -139,13 +139,15 @@ def _features(curves: Curves, search: _Search, sign: int) -> Iterator[tuple[Peak
         if (peak := _described(found, curves, search, sign))
     ]
     curve = curves.derivative(search.order, sign)
-    for_area = curves.without_ringing(search.order, sign) if search.order < 2 else None
+    for_area = None if search.order else curves.without_ringing(0, sign)
     sizes = measures([summit for summit, _ in placed], curves.x, curve, for_area)
     usual = np.median([size["width"] for size in sizes] or [0])
     highest = max((size["prominence"] for size in sizes), default=0)
     for (summit, peak), size in zip(placed, sizes, strict=True):
         share = size["prominence"] / (highest or 1)
-        ripple = share < _RIPPLE_SHARE and peak["significance"] < _RIPPLE_SIGNIFICANCE
+        ripple = (
+            share < _RIPPLE_SHARE and size["prominence"] < _RIPPLE_ERRORS * size["prominence_uncertainty"]
+        )
         hump = share < 1 and size["width"] > _BACKGROUND_WIDTH * usual
         hump = hump and not is_curved(curves, summit.top, sign, search.threshold)
         yield peak | size, search.order == 0 and (ripple or hump)
@@ -158,7 +160,8 @@ def _axis(line: Signal, start: Any, delta: Any) -> tuple[float, Floats]:
             len(line.samples)
         )
     values, unit = line.positions
-    return float(values[0] / unit), np.where(values < values[0], -1, 1) * distances(values, values[:1]) / unit
+    apart = distances(values, values[:1]).astype(np.float64)
+    return float(values[0] / unit), np.where(values < values[0], -apart, apart) / float(unit)
 
 
 def _pieces(line: Signal, x: Floats, options: Options, noise: Noise, highest: int) -> Iterator[Curves]:

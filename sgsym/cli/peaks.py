@@ -120,10 +120,13 @@ def _figure_text(peak: dict[str, Any], key: str) -> str:
     return with_uncertainty(peak[key], max(uncertainty, abs(peak[key]) * 10.0 ** (1.5 - _MOST_DIGITS)))[0]
 
 
-def _print_table(columns: list[_Column], kind: str) -> None:
+def _print_table(columns: list[_Column], arguments: argparse.Namespace) -> None:
     found = [(peak, column.series) for column in columns for peak in column.report["peaks"]]
     if not found:
-        print(f"no {kind} stand out of the noise; try another --window, or a lower --threshold")
+        flag = "--min-prominence or " * bool(arguments.min_prominence)
+        print(
+            f"no {arguments.kind} stand out of the noise; try another --window, or a lower {flag}--threshold"
+        )
         return
     swept = any("piece" in peak for peak, _ in found)
     figures = [key for key in _FIGURES if key in found[0][0]]
@@ -238,7 +241,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.format == "json":
         _print_json(columns)
     else:
-        _print_table(columns, arguments.kind)
+        _print_table(columns, arguments)
     if arguments.plot:
         _plot(columns[0], arguments)
     return 0

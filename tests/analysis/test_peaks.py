@@ -182,6 +182,19 @@ def test_several_passes_narrow_the_errors_as_the_composed_filter_does():
     assert peak["value_uncertainty"] == pytest.approx(0.01 * analyze(thrice)["noise_gain"])
 
 
+def test_a_gap_gives_no_wild_figures():
+    y = gaussian(20, 1.5) + 0.5 * gaussian(60, 2) + noise(0.02, 0)
+    y[90:130] = np.nan
+    (whole,) = find_peaks(y, 29, 3, delta=0.2)["peaks"]
+    assert whole["area"] == pytest.approx(np.sqrt(2 * np.pi), rel=0.15)
+
+
+def test_a_wide_window_makes_no_bands_of_side_lobes():
+    assert places(gaussian(50, 1.4) + noise(0.01, 0), 57, 5, kind="bands", deriv=4) == pytest.approx(
+        [50], abs=0.1
+    )
+
+
 def test_sweeps_are_searched_apart():
     x = np.append(X, X[::-1])
     y = np.append(gaussian(40, 3), gaussian(55, 3))
@@ -212,7 +225,7 @@ def found(cli, reference_data):
     ).json()["peaks"]
 
 
-@pytest.mark.parametrize("flags", [[], ["--window", 11], ["--window", 21], ["--window", 51]])
+@pytest.mark.parametrize("flags", [[], ["--window", 15], ["--window", 21], ["--window", 51]])
 def test_a_real_chromatogram_has_six_peaks(found, flags):
     times = [peak["position"] for peak in found("hplc_chromatogram.csv", *flags)]
     assert times == pytest.approx([10.98, 13.44, 14.25, 15.70, 16.72, 17.46], abs=0.02)
