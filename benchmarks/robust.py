@@ -11,9 +11,9 @@ from itertools import product
 import numpy as np
 
 from benchmarks.timing import best_times, duration
-from sgsym import savgol_filter
+from sgsym import FillWarning, savgol_filter
 
-SEEDS = range(3)
+SEEDS = range(10, 20)
 DAYS = np.arange(4000) / 48  # Kepler's long cadence, for a quarter
 WINDOWS = (51, 101, 201)
 
@@ -60,7 +60,8 @@ def flatten(flux, window, **options):
 
 
 def ours(y, window, robust=False):
-    return savgol_filter(y, window, 2, robust=robust)
+    with warnings.catch_warnings(action="ignore", category=FillWarning):
+        return savgol_filter(y, window, 2, robust=robust)
 
 
 def error(method, cases):

@@ -12,8 +12,9 @@ import pytest
 import xarray as xr
 
 from sgsym import FillWarning, savgol_filter
-from sgsym.runtime.engines import choice
+from sgsym.runtime.engines.choice import usable
 from sgsym.runtime.pipeline import prepare, run
+from tests.runtime.engines.switching import running_on
 from tests.runtime.reference import TAPERS, Line, unwrapped
 
 PERIOD = 361  # odd, so that no two whole angles are exactly half a turn apart
@@ -168,13 +169,11 @@ def check_robust(seed):
     assert np.allclose(found[1], alone, 1e-7, 1e-7, equal_nan=True), (seed, given)
 
 
-@pytest.fixture(params=choice.usable())
-def seeds(request, monkeypatch):
+@pytest.fixture(params=usable())
+def seeds(request):
     """Under each engine, with other cases for each."""
-    monkeypatch.setenv("SGSYM_ENGINE", request.param)
-    choice.chosen.cache_clear()
-    yield [zlib.crc32(f"{request.param} {case}".encode()) for case in range(50)]
-    choice.chosen.cache_clear()
+    with running_on(request.param):
+        yield [zlib.crc32(f"{request.param} {case}".encode()) for case in range(50)]
 
 
 def test_every_option_with_every_other(seeds):

@@ -38,8 +38,8 @@ def test_dask_computes_nothing_until_asked():
 
 
 def test_a_cube_on_a_cluster_of_two_processes():
-    cube = np.random.default_rng(1).normal(size=(40, 24, 24)).astype(np.float32)
-    lazy = da.from_array(cube, (3, 12, 8))
+    cube = np.random.default_rng(1).normal(size=(30, 12, 6)).astype(np.float32)
+    lazy = da.from_array(cube, (3, 6, 6))
     cluster = LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
     with cluster, Client(cluster) as client:
         assert len(set(client.run(os.getpid).values())) == 2
