@@ -161,7 +161,7 @@ def _axis(line: Signal, start: Any, delta: Any) -> tuple[float, Floats]:
         )
     values, unit = line.positions
     apart = distances(values, values[:1]).astype(np.float64)
-    return float(values[0] / unit), np.where(values < values[0], -apart, apart) / float(unit)
+    return float(values[0] / unit), np.asarray(np.where(values < values[0], -apart, apart) / unit, np.float64)
 
 
 def _pieces(line: Signal, x: Floats, options: Options, noise: Noise, highest: int) -> Iterator[Curves]:
