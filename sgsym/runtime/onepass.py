@@ -7,13 +7,10 @@ import numpy as np
 
 from sgsym.runtime.engines.choice import chosen
 from sgsym.runtime.engines.local import fits_of
+from sgsym.runtime.magnitudes import mend_overflow, rescale
 from sgsym.runtime.passes import Pass
-from sgsym.runtime.shapes import Array, Floats, Indices, along, batches, result_dtype
+from sgsym.runtime.shapes import Array, Floats, Indices, along, result_dtype
 from sgsym.runtime.workers import in_threads, shares
-
-# Sums can overflow only if samples exceed 2 to this power, and cannot once they are divided by it.
-_HUGE_EXPONENT = 512
-_SAMPLES_AT_ONCE = 32768
 
 
 def _with_arrays(job: Pass, change: Callable[[Array], Array]) -> Pass:
@@ -76,28 +73,15 @@ def _run_shared(x: Array, out: Array, gains: Floats | None, job: Pass) -> tuple[
     return sum(counts), any(overflows)
 
 
-def _has_huge(x: Array) -> bool:
-    sizes = (np.abs(x[part]) for part in batches(x.shape, _SAMPLES_AT_ONCE))
-    wide = x.dtype.kind == "f" and x.dtype.itemsize >= 8
-    return wide and any(((size > 2.0**_HUGE_EXPONENT) & (size < np.inf)).any() for size in sizes)
-
-
-def _mend_overflow(x: Array, out: Array, job: Pass) -> None:
-    """Outputs that are not finite are taken again from samples scaled down, if any is large enough to be why."""
-    if _has_huge(np.array([job.cval.real])) or _has_huge(x):
-        scaled, scale = np.empty(out.shape), 2.0**-_HUGE_EXPONENT
-        with np.errstate(all="ignore"):
-            _run_shared(x * np.float64(scale), scaled, None, job._replace(cval=job.cval.real * scale))
-            np.copyto(out, scaled / scale, where=~np.isfinite(out))
-
-
 def _filter_real(x: Array, out: Array, gains: Floats | None, job: Pass) -> int:
     if job.workers == 1:
         amplified, overflowed = _run(x, out, gains, job, slice(0, out.shape[-1]))
     else:
         amplified, overflowed = _run_shared(x, out, gains, job)
     if overflowed:
-        _mend_overflow(x, out, job)
+        mend_overflow(
+            x, out, job.cval.real, lambda y, to, cval: _run_shared(y, to, None, job._replace(cval=cval))
+        )
     return amplified
 
 
@@ -108,9 +92,8 @@ def _pass_of_extreme_gain(
     with np.errstate(all="ignore"):
         moderate = job._replace(plan=job.plan.moderate, gain_limit=float(np.ldexp(job.gain_limit, -exponent)))
         out, amplified = one_pass(x, moderate, np.result_type(dtype, np.float64), gains)
-        for part in (out.real, out.imag if out.dtype.kind == "c" else None, gains):
-            if part is not None:
-                np.ldexp(part, exponent, out=part)
+        for values in (out,) if gains is None else (out, gains):
+            rescale(values, exponent)
         return out.astype(dtype, copy=False), amplified
 
 

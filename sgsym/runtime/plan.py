@@ -26,8 +26,8 @@ def _binary_exponent(value: Fraction) -> int:
 class Plan:
     """Never changed once a part is computed, so threads can share it; at worst two compute the same part.
 
-    If `exponent` is not 0, the coefficients are near the limits of a float. The filter is then applied as
-    `moderate`, and its outputs are multiplied by 2^exponent.
+    The sizes of the coefficients add up to about 2^magnitude. If that is near the limits of a float, it is the
+    `exponent`, else 0. The filter is then applied as `moderate`, and its outputs are multiplied by 2^exponent.
     """
 
     def __init__(self, fit: Fit) -> None:
@@ -35,8 +35,10 @@ class Plan:
         self.before, self.after, self.shift = align(fit.window, fit.offset)
         self.coefficients = coefficients(fit)
         self.coefficients.flags.writeable = False
-        exponent = _binary_exponent(fit.gain * factorial(fit.deriv) * Fraction(2, fit.window) ** fit.deriv)
-        self.exponent = exponent if abs(exponent) > _SAFE_EXPONENT else 0
+        self.magnitude = _binary_exponent(
+            fit.gain * factorial(fit.deriv) * Fraction(2, fit.window) ** fit.deriv
+        )
+        self.exponent = self.magnitude if abs(self.magnitude) > _SAFE_EXPONENT else 0
         self._parts: dict[Callable[[Plan], Any], Any] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -52,7 +54,7 @@ class Plan:
 
     @cached_property
     def moderate(self) -> "Plan":
-        return Plan(self.fit._replace(gain=self.fit.gain / Fraction(2) ** self.exponent))
+        return Plan(self.fit._replace(gain=self.fit.gain / Fraction(2) ** self.magnitude))
 
     @cached_property
     def vanishes(self) -> bool:

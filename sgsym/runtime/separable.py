@@ -13,6 +13,7 @@ from sgsym.fitting.edges import align
 from sgsym.runtime.coefficients import Fit
 from sgsym.runtime.engines.choice import chosen
 from sgsym.runtime.engines.even import extended
+from sgsym.runtime.magnitudes import mend_overflow
 from sgsym.runtime.onepass import one_pass
 from sgsym.runtime.passes import Pass
 from sgsym.runtime.plan import Plan, plan_for
@@ -20,7 +21,18 @@ from sgsym.runtime.shapes import Array, Floats, along, result_dtype, spans
 from sgsym.runtime.workers import in_threads, shares
 
 _SLAB = 200_000  # samples at a time
+_MODERATE = 64  # a pass whose gain is within 2 to this power leaves the next one room
 Axes = Sequence[tuple[int, Fit]]
+
+
+def moderated(axes: Axes) -> tuple[Axes, int]:
+    """The same filter but for a factor of 2^exponent, such that no pass takes ordinary samples out of range."""
+    plans = {axis: plan_for(fit) for axis, fit in axes}
+    if all(abs(plan.magnitude) <= _MODERATE for plan in plans.values()):
+        return axes, 0
+    return [(axis, plan.moderate.fit) for axis, plan in plans.items()], sum(
+        plan.magnitude for plan in plans.values()
+    )
 
 
 def _orders(axes: Axes, degree_left: int) -> Iterator[tuple[Plan, int]]:
@@ -72,7 +84,7 @@ def _filter_slab(x: Array, rows: slice, axes: Axes, degree: int, edges: str, cva
     return _sum_of_passes(slab, axes, degree)[tuple(crop)]
 
 
-def _by_slabs(x: Array, out: Array, axes: Axes, degree: int, edges: str, cval: float, workers: int) -> None:
+def _by_slabs(x: Array, out: Array, cval: float, axes: Axes, degree: int, edges: str, workers: int) -> None:
     """Along the array's first axis, so that the intermediate passes stay small."""
     step = max(_SLAB * len(x) // x.size, *(4 * fit.window if axis == 0 else 1 for axis, fit in axes))
 
@@ -84,7 +96,7 @@ def _by_slabs(x: Array, out: Array, axes: Axes, degree: int, edges: str, cval: f
     in_threads(run, shares(len(x), x.size, workers))
 
 
-def _by_planes(x: Array, out: Array, axes: Axes, degree: int, edges: str, cval: float, workers: int) -> bool:
+def _by_planes(x: Array, out: Array, cval: float, axes: Axes, degree: int, edges: str, workers: int) -> bool:
     """All terms in one sweep, if there are two axes and the engine can."""
     plane = chosen().plane
     if plane is None or len(axes) != 2:
@@ -108,6 +120,8 @@ def grid_pass(x: Array, axes: Axes, degree: int, edges: str, cval: complex, work
     if out.dtype.kind == "c":
         parts.append((x.imag, out.imag, cval.imag))
     for source, target, constant in parts:
-        if not _by_planes(source, target, axes, degree, edges, constant, workers):
-            _by_slabs(source, target, axes, degree, edges, constant, workers)
+        if not _by_planes(source, target, constant, axes, degree, edges, workers):
+            by_slabs = partial(_by_slabs, axes=axes, degree=degree, edges=edges, workers=workers)
+            by_slabs(source, target, constant)
+            mend_overflow(source, target, constant, by_slabs)
     return out
