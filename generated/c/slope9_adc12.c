@@ -236,8 +236,8 @@ bool slope9_adc12_push(slope9_adc12_state *s, uint16_t x, int16_t *y)
     s->x[slot] = x;
     s->next = (((slot > 0u) ? slot : 8u) - 1u);
     const uint32_t entering = (uint32_t)newest;
-    const uint32_t gone = s->leaving;
     const uint32_t departing = (uint32_t)oldest;
+    const uint32_t gone = s->leaving;
     s->leaving = departing;
     s->m0 += s->m1 + (4u * (entering + gone));
     s->m1 += departing - entering;
@@ -261,8 +261,8 @@ static void slope9_adc12_run(slope9_adc12_state *s, const uint16_t *x, int16_t *
         const uint16_t newest = *in;
         const uint16_t oldest = history[place];
         const uint32_t entering = (uint32_t)newest;
-        const uint32_t gone = leaving;
         const uint32_t departing = (uint32_t)oldest;
+        const uint32_t gone = leaving;
         leaving = departing;
         m0 += m1 + (4u * (entering + gone));
         m1 += departing - entering;

@@ -147,8 +147,8 @@ size_t smooth11_int16_valid(const int16_t *x, int16_t *y, size_t n)
             const int16_t newest = in[10];
             const int16_t oldest = in[0];
             const uint32_t entering = (uint32_t)newest;
-            const uint32_t gone = leaving;
             const uint32_t departing = (uint32_t)oldest;
+            const uint32_t gone = leaving;
             leaving = departing;
             m0 += m1 + (SMOOTH11_INT16_OPAQUE(36u) * (gone - entering));
             m2 += SMOOTH11_INT16_OPAQUE(10u) * (gone - entering);
@@ -244,8 +244,8 @@ bool smooth11_int16_push(smooth11_int16_state *s, int16_t x, int16_t *y)
     s->x[slot] = x;
     s->next = (((slot > 0u) ? slot : 10u) - 1u);
     const uint32_t entering = (uint32_t)newest;
-    const uint32_t gone = s->leaving;
     const uint32_t departing = (uint32_t)oldest;
+    const uint32_t gone = s->leaving;
     s->leaving = departing;
     s->m0 += s->m1 + (SMOOTH11_INT16_OPAQUE(36u) * (gone - entering));
     s->m2 += SMOOTH11_INT16_OPAQUE(10u) * (gone - entering);
@@ -271,8 +271,8 @@ static void smooth11_int16_run(smooth11_int16_state *s, const int16_t *x, int16_
         const int16_t newest = *in;
         const int16_t oldest = history[place];
         const uint32_t entering = (uint32_t)newest;
-        const uint32_t gone = leaving;
         const uint32_t departing = (uint32_t)oldest;
+        const uint32_t gone = leaving;
         leaving = departing;
         m0 += m1 + (SMOOTH11_INT16_OPAQUE(36u) * (gone - entering));
         m2 += SMOOTH11_INT16_OPAQUE(10u) * (gone - entering);

@@ -42,7 +42,8 @@ def is_shift_and_add(factor: int) -> bool:
 def is_saturation(value: p.Clamp) -> bool:
     """Whether one instruction can do it."""
     low, high = value.limits
-    return value.word == 32 and value.value.signed and high & (high + 1) == 0 and low in (0, -high - 1)
+    is_signed_word = value.word == 32 and value.value.signed and high < 1 << 31
+    return is_signed_word and high & (high + 1) == 0 and low in (0, -high - 1)
 
 
 def is_narrowing(value: p.Clamp) -> bool:

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from itertools import accumulate, pairwise
 
 from sgsym.core.rounding import nearest_in_range, nearest_on_circle
 from sgsym.emit.c.error_bounds import error_bounds
@@ -12,7 +11,7 @@ from sgsym.emit.c.program import Program
 from sgsym.emit.c.specification import Integers, Specification, one_axis
 from sgsym.emit.floats import FloatType
 from sgsym.emit.request import FilterRequest
-from sgsym.exact.apply import stencils
+from sgsym.exact.apply import stencils, weighted_sums
 from sgsym.exact.kernel import Kernel
 
 _FLOAT_RANGE = 1000
@@ -41,20 +40,9 @@ def _samples(k: Kernel, low: int, high: int) -> list[int]:
 def _exact(
     request: FilterRequest, k: Kernel, samples: Sequence[int], edges: str, period: int | None
 ) -> list[Fraction]:
-    results = []
-    for used, sources in stencils(k, len(samples), edges):
-        window: list[Fraction | int] = [
-            request.cval if source is None else samples[source] for source in sources
-        ]
-        if period:
-            steps = (
-                (after - before + period // 2) % period - period // 2 for before, after in pairwise(window)
-            )
-            window = list(accumulate(steps, initial=window[0]))
-        results.append(
-            request.gain * sum(n * x for n, x in zip(used.numerators, window, strict=True)) / used.denominator
-        )
-    return results
+    each = stencils(k, len(samples), edges)
+    terms = ((used.numerators, request.gain / used.denominator, sources) for used, sources in each)
+    return weighted_sums(terms, samples, request.cval, period)
 
 
 def _finished(value: Fraction, request: FilterRequest, numbers: Integers) -> str:

@@ -51,6 +51,12 @@ def test_the_widest_are_exact_to_their_ends(tmp_path):
     check_cases("host", cases, tmp_path)
 
 
+def test_narrow_ranges_at_the_edge_of_a_word_are_exact(tmp_path):
+    lowest = (-(2**31), 3 - 2**31)
+    check_cases("host", [case(kernel(2, 0), "int32", input_range=lowest)], tmp_path)
+    assert "wrapped" in emit_c(kernel(3, 0), type="uint32", input_range=(0, 5), period=2**31 + 1)["sg.h"]
+
+
 @pytest.mark.parametrize(
     ("flags", "warning"),
     [

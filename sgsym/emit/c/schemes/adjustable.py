@@ -87,18 +87,17 @@ class _Builder:
         """The loop over the window. `taps` gives their word and range."""
         before, opening, sample = in_turn
         half = self.windows[-1] // 2
-        place = p.Variable(
-            start.word, Interval(-half, half) if start.word else v.UNBOUNDED, f"i{total.name[3:]}"
-        )
+        label = total.name.removeprefix("sum")
+        place = p.Variable(start.word, Interval(-half, half) if start.word else v.UNBOUNDED, f"i{label}")
         body = list(opening)
         lowest = next(n for n, power in enumerate(powers) if power)
         if len(powers) > 2 and not any(powers[1 - lowest % 2 :: 2]):
-            square = v.let(body, "square", v.product(place, place, start.word))
+            square = v.let(body, f"square{label}", v.product(place, place, start.word))
             tap = _horner(powers[lowest % 2 :: 2], square, taps.word)
             tap = v.product(tap, place, taps.word) if lowest % 2 else tap
         else:
             tap = _horner(powers, place, taps.word)
-        named = v.let(body, "tap", v.within(tap, taps.range))
+        named = v.let(body, f"tap{label}", v.within(tap, taps.range))
         body.append(v.increased(total, v.product(named, sample, total.word)))
         moves = len(powers) > 1
         body += [v.increased(place, v.constant(1, start.word))] * moves

@@ -161,11 +161,15 @@ def _advance(
         remembered.append(p.Assign(kept[previous], v.in_word(value, kept[previous].word)))
         return v.let(body, name, intake.operands.step(value, kept[previous]))
 
-    ends = [take("newest", "last", "entering")]
-    if leaves:
-        ends += [v.let(body, "gone", kept["leaving"]), take("oldest", "first", "departing")]
-        body.append(p.Assign(kept["leaving"], v.in_word(ends[2], kept["leaving"].word)))
-    return (*body, *_updates(chains, window, ends, target), *remembered)
+    entering = take("newest", "last", "entering")
+    if not leaves:
+        return (*body, *_updates(chains, window, [entering], target), *remembered)
+    leaving, departing = kept["leaving"], take("oldest", "first", "departing")
+    # Replacing `leaving` before the updates, and not after, frees a register for them.
+    gone = v.variable("gone", leaving)
+    updates = _updates(chains, window, [entering, gone, departing], target)
+    body += [p.Let(gone, leaving)] * (gone in p.values(updates))
+    return (*body, p.Assign(leaving, v.in_word(departing, leaving.word)), *updates, *remembered)
 
 
 def running_moments(

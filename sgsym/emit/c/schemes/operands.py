@@ -34,7 +34,8 @@ class Operands:
         """The shorter way round from one sample to the next."""
         difference = sum_range((1, -1), (sample.range, previous.range))
         # A word's own wrapping does no harm to a period that divides it.
-        word = 32 if (self.steps.span + 1).bit_count() == 1 else word_for(sum_range([2], [difference]))
+        period = self.steps.span + 1
+        word = 32 if period.bit_count() == 1 else word_for(Interval(0, difference.span + 2 * period))
         return in_word(p.Wrap(word, self.steps, added([(1, sample), (-1, previous)], word)), 32)
 
     def operand(self, index: Index) -> Value:

@@ -237,8 +237,10 @@ def _last_shares(rest: Value, factor: int, addend: int, divisor: int) -> Iterato
 
 def _corrected(task: _Task, division: _Division) -> Iterator[_Way]:
     body, rest, factor, addend = list(division.body), division.rest, division.factor, division.addend
-    if division.divisor % 2 == 0 and task.sums.low < 0:
-        # Rounding down sends a tie upwards, so a negative sum is lowered by one first.
+    # Rounding down sends a tie upwards, so a negative sum is lowered by one first.
+    if task.sums.high < 0:
+        addend -= division.divisor % 2 == 0
+    elif task.sums.low < 0 and division.divisor % 2 == 0:
         value = v.in_word(task.value, max(task.value.word, 32))
         if task.bias:
             sign: Value = p.Step(32, Interval(0, 1), value, task.bias, 1 << value.word)
