@@ -243,10 +243,9 @@ def _filled_rows(frame: Frame, column: Column, y: list[Column]) -> Mask:
 
 def _check_complete(frame: Frame, column: Column, x: Floats) -> None:
     if np.isnan(x).any():
-        raise InputError(
-            f"{frame.name}, line {column.lines[np.argmax(np.isnan(x))]}: x is missing; fill it in, choose another "
-            "with --x, or leave out such rows with --x-range ':'"
-        )
+        remedies = ["give --x-range ':' to leave out such rows", *_other_readings(frame, column)]
+        line = column.lines[np.argmax(np.isnan(x))]
+        raise InputError(f"{frame.name}, line {line}: x is missing; fill it in; or " + "; or ".join(remedies))
     if len(x) < 2:
         raise InputError(
             f"{frame.name}, line {column.lines[0]}: this is the only row of data; a filter needs more"

@@ -132,7 +132,7 @@ def _check_comma(table: Table) -> None:
     if sheet.delimiter != "," or len(table.kinds) != 2 or table.header:
         return
     rows = [sheet.lines[int(n)] for n in table.rows[:: len(table.rows) // 400 + 1]]
-    if not all(re.fullmatch(r"[-+]?\d+(?:,(?:\d+(?:[eE][-+]?\d+)?)?)?", row) for row in rows):
+    if not all(re.fullmatch(r"[-+]?\d+(?:,(?:\d+(?:[eE][-+]?\d+)?)?)?", row.strip()) for row in rows):
         return
     first = [sheet.row(int(n))[0] for n in table.rows[:400]]
     if table.rows[0] > 0 or len(set(first)) < len(first) or 1 in table.lines.widths(table.rows):

@@ -55,8 +55,7 @@ def _with_x(frame: Frame, name: str, x: Floats, note: str) -> Frame:
 
 
 def _numbers_the_samples(column: Column) -> bool:
-    from_the_start = column.values[0] in (0, 1) and (not column.head or names_a_counter(column.head))
-    return counts(column.values) and (from_the_start or column.head == "X")
+    return column.values[0] in (0, 1) and (column.head in ("", "x", "X") or names_a_counter(column.head))
 
 
 def _from_start_and_increment(frame: Frame, table: Table) -> Frame | None:
@@ -66,14 +65,14 @@ def _from_start_and_increment(frame: Frame, table: Table) -> Frame | None:
         return None
     first = frame.columns[table.key]
     leads = table.kinds.count(NUMBER) > 1 and bool(direction(first.values))
-    numbered = leads and _numbers_the_samples(first)
+    # A scope that has them in its header keeps the samples' own numbers, which need not start at 0.
+    own_numbers = leads and any(_INCREMENT.fullmatch(column.head) for column in frame.columns)
+    numbered = leads and counts(first.values) and (own_numbers or _numbers_the_samples(first))
     if leads and not numbered:
         return None
-    # A scope that exports part of its memory keeps the samples' own numbers.
-    own_numbers = numbered and first.head == "X"
     x = _grid(start, step, first.values if own_numbers else np.arange(float(len(first.cells))))
     channels = [one for one in frame.columns if one.kind != EMPTY and not (numbered and one is first)]
-    name = first.head if own_numbers else "x"
+    name = first.head if own_numbers and first.head else "x"
     note = f"x follows from the start, {float(start):g}, and the increment, {float(step):g}, above the data"
     return _with_x(replace(frame, columns=channels), name, x, note)
 

@@ -24,6 +24,7 @@ _MOST_VOTES = 30  # for a line, so that one long list in a preamble cannot outvo
 _LINES_IN_A_CELL = 4  # beyond that, a quotation mark is taken to be a stray one
 _BETWEEN_CELLS = "\x1f"  # for a grid, whose cells may hold any ordinary delimiter
 _STARTS_A_NUMBER = re.compile(r"(?:^|[\s,;|\"'])[-+]?[.,]?\d")
+_SECONDS = re.compile(r"\d\d?:\d\d:\d\d,\d+")
 _PADDING = re.compile(r"(?<![^\n,;\t ])\0+|\0+(?![^\n,;\t ])")
 _ALL_BUT_QUOTES = bytes(set(range(256)) - set(b'"\n'))
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19]")
@@ -111,26 +112,34 @@ def trimmed(row: Sequence[str]) -> list[str]:
 
 
 def _is_decimal_comma_row(line: str) -> bool:
+    """Blanks part its words, and each comma stands within a number, or in the seconds of a time."""
     words = line.split()
-    return len(words) > 1 and all(
-        without_grouping(word, ",") is not None and word[-1] != "," if "," in word else True for word in words
+    marked = [word for word in words if "," in word and not _SECONDS.fullmatch(word)]
+    numbers = all(without_grouping(word, ",") is not None and word[-1] != "," for word in marked)
+    return len(words) > 1 and bool(marked) and numbers
+
+
+def _outvote(some: Sequence[str], lines: Sequence[str]) -> bool:
+    """By their number or by their digits, so that a long preamble cannot."""
+    few, total = (
+        sum(min(sum(map(str.isdigit, line)), _MOST_VOTES) for line in part) for part in (some, lines)
     )
+    return 2 * len(some) > len(lines) or 2 * few > total
 
 
 def _guess_delimiter(lines: Sequence[str], decimal_comma: bool) -> str:
-    """The lines that are mostly digits decide, by number or by digits, so that a long preamble cannot."""
+    """The lines that are mostly digits decide."""
     numeric = [line[:_JUDGED_LENGTH] for line in lines if _STARTS_A_NUMBER.search(line)]
     numeric = [line for line in numeric if 2 * sum(map(str.isalpha, line)) < len(line.strip())] or numeric
 
-    def digits(some: Sequence[str]) -> int:
-        return sum(min(sum(map(str.isdigit, line)), _MOST_VOTES) for line in some)
-
     for delimiter in ";|\t,":
         having = [line for line in numeric if delimiter in line.strip().replace(",\t", ",")]
-        most = 2 * len(having) > len(numeric) or 2 * digits(having) > digits(numeric)
-        if most or (having and delimiter == "\t" and not any(" " in n or "," in n for n in numeric)):
+        only_tabs = having and delimiter == "\t" and not any(" " in n or "," in n for n in numeric)
+        if _outvote(having, numeric) or only_tabs:
             unquoted = decimal_comma and '"' not in having[0]
-            marks_decimals = delimiter == "," and (unquoted or all(map(_is_decimal_comma_row, having)))
+            marks_decimals = delimiter == "," and (
+                unquoted or _outvote([*filter(_is_decimal_comma_row, having)], having)
+            )
             return " " if marks_decimals else delimiter
     return " "
 

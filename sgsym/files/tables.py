@@ -35,7 +35,9 @@ from sgsym.files.order import SHORTEST_RUN, direction
 from sgsym.files.sheets import trimmed
 from sgsym.files.values import Floats, is_number, loose_numbers
 
-_MOST_PATTERNS = 60  # that are tried as the start of a table; it bounds the time for a file that has none
+# These bound the time for a file that has no table: no further pattern is tried as the start of one.
+_MOST_PATTERNS, _MOST_PIECES = 60, 2000
+
 _LOOKED_AT = 2 * MOST_ROWS  # lines above a table
 _PREAMBLE_LINES = 500
 _MOST_RUNS = 1000  # between blank lines; more are one table, filtered run by run
@@ -170,6 +172,7 @@ class _Finder:
         wordless = lines.each(lambda pattern: pattern in (BLANK, COMMENT) or only_gaps(pattern))
         self.words_up_to = np.cumsum(~wordless, dtype=np.int32)
         self.lone: list[Table] = []
+        self.pieces_seen = 0
 
     def words_between(self, above: Indices, below: Indices) -> Indices:
         return np.asarray(self.words_up_to[below - 1] - self.words_up_to[above])
@@ -233,6 +236,7 @@ class _Finder:
         rows = np.flatnonzero(self.lines.each(likeness.fits) & self.free).astype(np.int32)
         groups: list[list[Table]] = []
         for piece in self.pieces(rows, likeness.key):
+            self.pieces_seen += 1
             piece.header = self.header_of(piece)
             if groups and self.carries_on(groups[-1], piece):
                 groups[-1].append(piece)
@@ -295,7 +299,9 @@ def find_tables(lines: Classed) -> list[Table]:
     left = np.bincount(lines.codes[finder.free], minlength=len(lines.patterns))
     for code in _seeds(lines):
         likeness = _Likeness.of(lines.patterns[code])
-        if left[code] and likeness not in tried and len(tried) < _MOST_PATTERNS:
+        if len(tried) == _MOST_PATTERNS or finder.pieces_seen > _MOST_PIECES:
+            break
+        if left[code] and likeness not in tried:
             tried.add(likeness)
             tables += finder.tables_like(likeness)
             left = np.bincount(lines.codes[finder.free], minlength=len(lines.patterns))

@@ -25,6 +25,7 @@ SAME = {
     "tabs": CLEAN.replace(",", "\t"),
     "blanks": BLANKS,
     "blanks and decimal commas": BLANKS.replace(".", ","),
+    "and commas in the preamble": "Gain 5, 10, 20\n" + BLANKS.replace(".", ","),
     "german": GERMAN,
     "german thousands": GERMAN.replace("1200", "1.200"),
     "sep line": "sep=;\n" + GERMAN,
