@@ -1,6 +1,9 @@
 """The one path of every filter along an axis.
 
 container ─► samples, x, weights ─► pieces (breaks, gaps, period) ─► passes (robust) ─► engine ─► container
+
+`inputs` checks and unwraps what the caller gives, `run` takes it through the `stages`, and `one_pass` hands each
+pass to an engine. For a Dask array, `lazy` calls `run` on each chunk.
 """
 
 from typing import Any, NamedTuple

@@ -6,7 +6,7 @@ import numpy as np
 
 from sgsym.core.errors import InputError, ParameterError
 from sgsym.core.parameters import one_of
-from sgsym.runtime.inputs.containers import axes_of, numeric
+from sgsym.runtime.inputs.containers import Axis, axes_of, numeric
 from sgsym.runtime.inputs.labels import axis_number, same_channels
 from sgsym.runtime.inputs.options import Options, checked_options
 from sgsym.runtime.inputs.signals import Signal
@@ -103,7 +103,7 @@ class SavgolStream:
         once = self._options._replace(passes=1, nan_policy="propagate")
         self._passes = [_Pass(once) for _ in range(self._options.passes)]
         self._empty: Array | None = None  # no samples, in the stream's shape and dtype
-        self._channels: list[Any] = []  # the labels of the first block that had any
+        self._channels: list[Axis] = []  # the labels of the first block that had any
         self._pushed = 0
 
     def _given_out(self, data: Array, dtype: np.dtype[Any], passes: list[_Pass]) -> Array:
@@ -115,6 +115,14 @@ class SavgolStream:
         last = self._number == data.ndim - 1
         return (data if last else np.moveaxis(data, -1, self._number)).astype(dtype, copy=False)
 
+    def _check_channels(
+        self, wanted: tuple[int, ...], given: tuple[int, ...], labels: list[Axis], axis: int
+    ) -> None:
+        if given != wanted:
+            raise ParameterError("block", f"block must have the channels {wanted}, not {given}")
+        if labels and self._channels and not same_channels(labels, self._channels, axis):
+            raise ParameterError("block", "block must have the first block's channels, in the same order")
+
     def push(self, block: Any) -> Array:
         """Takes a block of samples, or one number, and returns the outputs that are now certain."""
         single = not isinstance(block, list | tuple) and np.ndim(block) == 0
@@ -123,12 +131,7 @@ class SavgolStream:
         data = given if number == given.ndim - 1 else np.moveaxis(given, number, -1)
         empty = np.empty((*data.shape[:-1], 0), result_dtype(data.dtype))
         if self._empty is not None:
-            if self._empty.shape != empty.shape:
-                raise ParameterError(
-                    "block", f"block must have the channels {self._empty.shape[:-1]}, not {empty.shape[:-1]}"
-                )
-            if channels and self._channels and not same_channels(channels, self._channels, number):
-                raise ParameterError("block", "block must have the first block's channels, in the same order")
+            self._check_channels(self._empty.shape[:-1], data.shape[:-1], channels, number)
             empty = np.concatenate([self._empty, empty], axis=-1) if data.size else self._empty
         if self._options.nan_policy == "raise":
             refuse_gaps(given, [self._pushed * (axis == number) for axis in range(given.ndim)])

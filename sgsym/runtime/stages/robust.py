@@ -24,6 +24,7 @@ _ORDINARY = 2.5  # σ, within which 99% of normal noise lies
 # No weight falls to zero, so that a window of nothing but suspects still has a fit.
 _FLOOR = 1e-3
 _ACCURACY = 1e-13  # of the filter, relative to the samples: smaller residuals say nothing
+_COMMON = 0.2  # of all steps: so many would take a spike in every tenth sample
 
 
 def _cauchy(sizes: Floats) -> Floats:
@@ -66,18 +67,16 @@ def _local_medians(values: Floats, window: int) -> Floats:
 def _least_sigma(lines: Array) -> Floats:
     """Where most samples repeat the one before, most residuals can vanish, and say nothing of the noise.
 
-    If most of the others move by one and the same step, the samples are counts or coarsely rounded, and that step
-    is no outlier. It must occur more often than the twice of a lone spike.
+    If many of the others move by the least step, the samples are counts or coarsely rounded, and it is no outlier.
     """
     least: Floats = np.fmax(_ACCURACY * _medians(np.abs(lines)), np.finfo(float).tiny)
     steps = np.abs(np.diff(lines, prepend=lines[:, :1]))
     flat = _medians(steps)[:, 0] == 0
-    moves = np.where(steps[flat] > 0, steps[flat], np.nan)
-    step = np.fmin.reduce(moves, axis=1, keepdims=True)
-    singles, longer = (
-        np.count_nonzero(kind, axis=1, keepdims=True) for kind in (moves < 1.5 * step, moves > 1.5 * step)
-    )
-    least[flat] = np.fmax(least[flat], np.where(singles > np.maximum(longer, 2), step / 2, 0))
+    steps = steps[flat]
+    step = np.min(steps, axis=1, keepdims=True, where=steps > 0, initial=np.inf)
+    singles = np.count_nonzero(np.rint(steps / step) == 1, axis=1, keepdims=True)
+    common = singles > np.maximum(_COMMON * np.count_nonzero(steps >= 0, axis=1, keepdims=True), 2)
+    least[flat] = np.fmax(least[flat], np.where(common, step / 2, 0))
     return least
 
 

@@ -30,14 +30,14 @@ def test_spikes_on_a_polynomial_leave_no_trace(size, mode):
 
 def test_flat_data():
     for level in (0, 7):
-        assert_allclose(savgol_filter(level + 50 * (INDEX == 40), 9, 2, robust=True), level, atol=1e-9)
+        assert_allclose(savgol_filter(level + 50 * (INDEX % 20 == 10), 9, 2, robust=True), level, atol=1e-9)
         assert_allclose(savgol_filter(np.full(30, level), 9, 2, robust="lower"), level, atol=1e-12)
 
 
 @pytest.mark.parametrize("robust", [True, "upper", "lower"])
 def test_a_count_or_a_least_step_is_no_outlier(robust):
     random, rate = np.random.default_rng(0), 0.3 + 0.25 * np.sin(np.arange(600) / 50)
-    for y, truth in ((random.poisson(rate), rate), (np.round(9 * rate + 0.1 * NOISE) / 10, 0.9 * rate)):
+    for y, truth in ((random.poisson(rate), rate), (np.round(9 * rate + 0.3 * NOISE) / 10, 0.9 * rate)):
         spiked = y + {True: 50, "upper": -50, "lower": 50}[robust] * (np.arange(600) == 200)
         assert rms(savgol_filter(spiked, 61, 2, robust=robust) - truth) < 1.3 * rms(
             savgol_filter(y, 61, 2) - truth

@@ -1,3 +1,0 @@
-"""Forwards to `stages.angles`."""
-
-from sgsym.runtime.stages.angles import *  # noqa: F403

@@ -1,3 +1,0 @@
-"""Forwards to `inputs.arguments`."""
-
-from sgsym.runtime.inputs.arguments import *  # noqa: F403

@@ -1,3 +1,0 @@
-"""Forwards to `inputs.containers`."""
-
-from sgsym.runtime.inputs.containers import *  # noqa: F403

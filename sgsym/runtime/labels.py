@@ -1,3 +1,0 @@
-"""Forwards to `inputs.labels`."""
-
-from sgsym.runtime.inputs.labels import *  # noqa: F403

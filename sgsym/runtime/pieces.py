@@ -1,3 +1,0 @@
-"""Forwards to `stages.pieces`."""
-
-from sgsym.runtime.stages.pieces import *  # noqa: F403

@@ -1,3 +1,0 @@
-"""Forwards to `inputs.signals`."""
-
-from sgsym.runtime.inputs.signals import *  # noqa: F403
