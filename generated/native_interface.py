@@ -2,7 +2,7 @@
 # Do not edit; run that command again. This file belongs to whoever generated it.
 """What the native engine's C and its caller must agree on. A build with another DIGEST is stale."""
 
-DIGEST = "08dfcd529ea31d237d0d67bfa8f66f0e"
+DIGEST = "b9f98ddee78aa7cca28b988676406b34"
 UNITS = ("avx512", "avx2", "baseline")
 TYPES = (
     "float64",

@@ -13,7 +13,7 @@ typedef int64_t Mask __attribute__((vector_size(8 * LANES)));
 /* An INLINE function is called with constants, which select its types and fix the loops marked UNROLL. */
 #define INLINE static inline __attribute__((always_inline))
 #ifdef __clang__
-#define UNROLL _Pragma("unroll")
+#define UNROLL _Pragma("clang loop unroll(full)")
 #define SHUFFLE(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
 #else
 #define UNROLL _Pragma("GCC unroll 16")

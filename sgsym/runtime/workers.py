@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from sgsym.runtime.shapes import spans
 
-_SMALLEST_SHARE = 100_000  # outputs: fewer are filtered in about the time that a thread takes to start
+_SMALLEST_SHARE = 250_000  # outputs: fewer are filtered in about the time that a thread takes to start
 
 Result = TypeVar("Result")
 

@@ -13,7 +13,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from sgsym import kernel, savgol_coeffs, savgol_filter, savgol_filter_nd
 from tests.oracle import filtered
 from tests.runtime.engines.switching import engine as engine
-from tests.runtime.engines.switching import on_every_engine
+from tests.runtime.engines.switching import on_every_engine, require_native, running_on
 
 MODES = ["interp", "mirror", "nearest", "wrap", "constant", "valid"]
 
@@ -206,6 +206,24 @@ def test_extra_memory_is_under_a_quarter_of_the_output(shape, dtype, window, opt
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak <= 1.25 * out.nbytes
+
+
+@pytest.mark.parametrize("work", ["image", "positions", "weights"])
+def test_the_native_engine_copies_no_samples(work):
+    require_native()
+    x, line = np.ones((2000, 1000), "i2"), np.arange(1.0, 1001)
+    call = {
+        "image": lambda: savgol_filter_nd(x, 11, 3),
+        "positions": lambda: savgol_filter(x, 11, 3, positions=line),
+        "weights": lambda: savgol_filter(x, 11, 3, sample_weight=line),
+    }[work]
+    with running_on("native"):
+        call()
+        tracemalloc.start()
+        out = call()
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+    assert peak <= 1.05 * out.nbytes
 
 
 def test_threads_share_the_caches_safely(engine):

@@ -15,7 +15,7 @@ from sgsym.runtime.workers import in_threads, shares
 from tests.runtime.engines.switching import engine as engine
 from tests.runtime.engines.switching import require_native, running_on
 
-X = np.random.default_rng(0).normal(size=301_000)
+X = np.random.default_rng(0).normal(size=49_000)
 GAPPED = np.where(np.arange(len(X)) % 997, X, np.nan)
 CALLS = {
     "line": lambda **more: savgol_filter(X, 101, 3, **more),
@@ -29,7 +29,8 @@ CALLS = {
 
 
 @pytest.mark.parametrize("name", CALLS)
-def test_workers_change_nothing_but_rounding(name, engine):
+def test_workers_change_nothing_but_rounding(name, engine, monkeypatch):
+    monkeypatch.setattr("sgsym.runtime.workers._SMALLEST_SHARE", 1000)
     assert_allclose(CALLS[name](workers=3), CALLS[name](), rtol=0, atol=1e-13)
 
 
