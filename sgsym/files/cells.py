@@ -1,6 +1,7 @@
 """A column of text, packed: a string for each cell would take several times the file."""
 
 from bisect import bisect_right
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property, lru_cache
 from itertools import chain, compress, pairwise
@@ -71,6 +72,13 @@ class Cells(Sequence[str]):
     def counted(self) -> Iterator[tuple[str, int]]:
         """Each packed block, with the number of its cells."""
         return zip(self.packed, np.diff(self._starts).tolist(), strict=True)
+
+    def taken(self, kept: NDArray[np.bool_]) -> Iterator[tuple[str, int]]:
+        """The kept cells, packed and counted. To make room, all blocks after their first are lost."""
+        blocks = deque(self.where(kept).counted())
+        del self.packed[bisect_right(self._starts, int(np.argmax(kept))) :]
+        while blocks:
+            yield blocks.popleft()
 
     def find(self, cell: str) -> int:
         return next(row for row, one in enumerate(self) if one == cell)

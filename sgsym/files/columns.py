@@ -128,7 +128,7 @@ def _split_into_columns(table: Table) -> Sequence[Cells]:
     )
     columns = [Cells() for _ in range(width)]
     with progress(f"reading {sheet.name}", len(table.rows)) as advance:
-        for text, count in sheet.lines.where(kept).counted():
+        for text, count in sheet.lines.taken(kept):
             for column, cells in zip(columns, sheet.columns(text, count, width, alike), strict=True):
                 column.append_packed(cells, count)
             advance(count)

@@ -105,7 +105,8 @@ def _table_frame(table: Table, choices: Choices) -> Frame:
     if headed is not table:
         table.notes.append(f"took line {headed.first_line} for a header of numbers")
         table = headed
-    frame = replace(column_frame(table), could_be_rows=could_be_rows(table))
+    flags = could_be_rows(table)  # while the lines are there
+    frame = replace(column_frame(table), could_be_rows=flags)
     return with_implied_x(frame, table, choices)
 
 
