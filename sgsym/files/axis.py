@@ -232,10 +232,12 @@ def _space(axis: Axis, x: Floats, texts: list[str] | None, spacing: str) -> str:
 
 
 def _filled_rows(frame: Frame, column: Column, y: list[Column]) -> Mask:
-    """A pair of columns may end before the table does."""
+    """A pair of columns may end before the table does, and a run that was stopped leaves rows of one x alone."""
     filled = np.ones(len(column.cells), bool)
-    if is_gap(column.cells[-1]):
-        last = max(np.flatnonzero(~gaps_among(one.cells)).max(initial=0) for one in (column, *y))
+    stopped = column.cells[-1] == column.cells[-2] and all(is_gap(one.cells[-1]) for one in y)
+    if stopped or is_gap(column.cells[-1]):
+        judged = y if stopped and not is_gap(column.cells[-1]) else (column, *y)
+        last = max(np.flatnonzero(~gaps_among(one.cells)).max(initial=0) for one in judged)
         filled[last + 1 :] = False
         frame.notes.append(f"{shown(column.label)} and its values end at line {column.lines[last]}")
     return filled

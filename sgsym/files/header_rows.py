@@ -16,10 +16,10 @@ _SLACK = 2  # characters
 _PHRASE = re.compile(r"\S+(?: \S+)*")
 _WORD_WITH_UNIT = re.compile(r"[^\s\[(]+(?: ?[\[(][^\])]*[\])])*")
 _LEAD = re.compile(r"\s*(?:(?:#|%|//|!)+\s*)?(?:\w+:\s)?")
-_TAG = re.compile(r"(?:#L|~A\w*)\s")  # as SPEC and LAS files mark their line of names
+_TAG = re.compile(r"(?:#L|~A\w*|# ?[Cc]olumns)\s")  # as SPEC and LAS files mark their line of names
 _SECTION = re.compile(r"\[[^\]]*\]|<[^>]*>|>+.*<+|\*.*\*")  # as in [Data 1]
 _ROW_LABEL = re.compile(r"(?:title|name|label|column|channel|unit|definition)s? ?[:=]+ ?", re.IGNORECASE)
-_PROSE = re.compile(r"\b(?:of|by|the|from|for|with|and|on|at|is|was|are|this|here)\b|\w: |=", re.IGNORECASE)
+_PROSE = re.compile(r"\b(?:of|by|the|from|for|with|and|on|at|is|was|are|this|here)\b|\w ?: |=", re.IGNORECASE)
 
 Span = tuple[int, int]
 
@@ -86,13 +86,17 @@ def _between_blanks(line: str, first_row: str, width: int) -> list[str] | None:
     return _placed(phrases, [word.span() for word in WORD.finditer(first_row)]) if len(phrases) > 1 else None
 
 
+def _parted_otherwise(line: str, width: int) -> list[str] | None:
+    """Names that are parted by several blanks, or listed with commas, whatever parts the values."""
+    listed = [name.strip() for name in line.lstrip("#%/! ").split(",")] if not _PROSE.search(line) else []
+    return next(
+        (names for names in (_PHRASE.findall(line.replace("\t", "  ")), listed) if len(names) == width), None
+    )
+
+
 def _between_delimiters(cells: list[str], width: int) -> list[str] | None:
-    if (
-        len(cells) == 1
-        and width > 2
-        and len(phrases := _PHRASE.findall(cells[0].replace("\t", "  "))) == width
-    ):
-        return phrases
+    if len(cells) == 1 and width > 2 and (names := _parted_otherwise(cells[0], width)):
+        return names
     cells = [" ".join(cell.split()) for cell in cells]
     if cells[0].startswith(COMMENT_MARKS):
         if any(map(_PROSE.search, cells)) and width <= 2:

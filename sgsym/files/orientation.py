@@ -26,7 +26,7 @@ _OUT_OF_LINE = 10  # times the next step
 _POINT = re.compile(
     r"(?:|[wxv]|wl|wn|wave\w*|var|band|px|pixel|feature)[ _.]?", re.IGNORECASE
 )  # not ch1 or s1
-_AFFIXED = re.compile(r"(\D*?)(\d+(?:[.,]\d+)?)(\D*|.?cm\^?-1.?)")
+_AFFIXED = re.compile(r"(\D*?)(\d+(?:[.,]\d+)?)(\D*|.?cm\^?-1.?| ?\(.*\))")
 
 
 @dataclass

@@ -14,6 +14,7 @@ from sgsym.core.numerals import plain_minus, without_grouping
 from sgsym.files.cells import Cells
 from sgsym.files.choices import DELIMITERS, Choices
 from sgsym.files.records import Grid
+from sgsym.files.values import is_number
 from sgsym.io.decoding import decoded_pieces, likely_encodings
 
 _BLOCK_BYTES = 2**18
@@ -25,6 +26,7 @@ _LINES_IN_A_CELL = 4  # beyond that, a quotation mark is taken to be a stray one
 _BETWEEN_CELLS = "\x1f"  # for a grid, whose cells may hold any ordinary delimiter
 _STARTS_A_NUMBER = re.compile(r"(?:^|[\s,;|\"'])[-+]?[.,]?\d")
 _SECONDS = re.compile(r"\d\d?:\d\d:\d\d,\d+")
+_WRAPPED = re.compile(r'"(?=.*[,;\t])(?:[^"]|"")*"')
 _PADDING = re.compile(r"(?<![^\n,;\t ])\0+|\0+(?![^\n,;\t ])")
 _ALL_BUT_QUOTES = bytes(set(range(256)) - set(b'"\n'))
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19]")
@@ -201,8 +203,17 @@ def _decoded(name: str, data: bytes, given: str | None) -> tuple[Cells, str]:
     raise InputError(f"{name} is a binary file; save it as CSV, text, .xlsx or .npy")
 
 
+def _unwrapped(lines: Cells) -> Cells:
+    """A spreadsheet that took each line for one cell saves it within quotation marks."""
+    wrapped = [line for line in lines.sample if _WRAPPED.fullmatch(line) and not is_number(line[1:-1])]
+    if not _outvote(wrapped, lines.sample):
+        return lines
+    return lines.changed(lambda line: line[1:-1].replace('""', '"') if _WRAPPED.fullmatch(line) else line)
+
+
 def text_sheet(name: str, data: bytes, choices: Choices) -> Sheet:
     lines, encoding = _decoded(name, data, choices.encoding)
+    lines = _unwrapped(lines)
     declared = re.fullmatch(r'"?sep=([^"])"?', lines[0])
     delimiter = DELIMITERS.get(choices.delimiter or "") or (declared and declared[1])
     sample = lines.where(np.arange(len(lines)) >= choices.skip).sample if choices.skip else lines.sample

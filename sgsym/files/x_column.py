@@ -7,7 +7,7 @@ import numpy as np
 from sgsym.core.errors import InputError, shown
 from sgsym.files.columns import Column, Frame
 from sgsym.files.lines import DATE, NUMBER
-from sgsym.files.order import direction, is_strict, is_swept, range_without_markers
+from sgsym.files.order import SHORTEST_RUN, direction, is_strict, is_swept, range_without_markers
 from sgsym.files.vocabulary import names_a_counter, names_an_axis
 
 _MOSTLY = 0.95
@@ -65,7 +65,11 @@ def _beside_a_signal(first: Column, rest: Sequence[Column]) -> Column | None:
 def _after_a_constant(first: Column, rest: Sequence[Column]) -> Column | None:
     """A column that never changes, such as a station's number, cannot be x."""
     constant = first.kind == NUMBER and bool((first.values == first.values[0]).all())
-    return rest[0] if constant and len(rest) > 1 and is_strict(rest[0].values) else None
+    return (
+        rest[0]
+        if constant and len(rest) > 1 and len(first.cells) >= SHORTEST_RUN and is_strict(rest[0].values)
+        else None
+    )
 
 
 _RULES = (_after_an_index, _after_a_counter, _beside_a_signal, _after_a_constant)
