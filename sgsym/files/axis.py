@@ -15,7 +15,7 @@ from sgsym.files.cells import Cells
 from sgsym.files.choices import Bound, Choices
 from sgsym.files.columns import Column, Frame
 from sgsym.files.dates import Times, compact_layout, read_dates
-from sgsym.files.lines import DATE, NUMBER
+from sgsym.files.lines import DATE, LONGEST_PREAMBLE, NUMBER
 from sgsym.files.order import (
     direction,
     first_out_of_order,
@@ -30,7 +30,6 @@ from sgsym.files.spacing import even_step, mean_step, residuals
 from sgsym.files.values import Floats, bare, checked_numbers, gaps_among, is_gap, loose_number, plain_text
 from sgsym.files.vocabulary import names_a_sweep, names_an_axis
 
-_LONGEST_PREAMBLE = 10
 _HARMLESS = 1e-9  # of a step: a float that is no coarser loses nothing that a fit would show
 
 Mask = NDArray[np.bool_]
@@ -122,7 +121,7 @@ def _in_range(frame: Frame, scale: _Scale, choices: Choices) -> Mask:
     kept = within(x, low, high)
     asked = ":".join("" if bound is None else str(bound) for bound in choices.x_range)
     if np.count_nonzero(kept) < 2:
-        rows = np.argsort(x)[[0, np.count_nonzero(~np.isnan(x)) - 1]].tolist()
+        rows = np.argsort(x)[[0, int(np.count_nonzero(~np.isnan(x))) - 1]].tolist()
         first, last = (cells[row] if cells else f"{x[row]:.12g}" for row in rows)
         raise InputError(
             f"{frame.name} has {np.count_nonzero(kept)} row(s) with x in {asked}; x runs from {first} to {last}, "
@@ -158,7 +157,7 @@ def _disorder(frame: Frame, column: Column, x: Floats, dated: bool) -> InputErro
         low, high = (repr(end).removesuffix(".0") for end in span)
         left = np.count_nonzero(~within(x, *span))
         remedies.append(f"give --x-range {low}:{high} to leave out {left} row(s), such as event markers")
-    elif skip := next((n for n in range(1, min(_LONGEST_PREAMBLE, len(x) // 4)) if direction(x[n:])), 0):
+    elif skip := next((n for n in range(1, min(LONGEST_PREAMBLE, len(x) // 4)) if direction(x[n:])), 0):
         remedies.append(f"give --skip {lines[skip] - 1} if the data start below that line")
     elif run_starts(x):
         remedies.append(f"give --x {column.number} if it is a sweep")

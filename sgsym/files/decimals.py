@@ -18,10 +18,10 @@ _FEW = 8  # one cell in so many may be left to the caller
 def _quotients(whole: NDArray[np.int64], places: NDArray[np.intp]) -> NDArray[np.float64]:
     """NaN where the quotient might not be the nearest float."""
     if whole.max() < 2**53:
-        return whole / _POWERS_OF_TEN[places]
+        return np.asarray(whole / _POWERS_OF_TEN[places])
     # Rounding to 64 bits and then to 53 errs only if the first lands halfway between two floats.
     long = whole.astype(np.longdouble) / _POWERS_OF_TEN[places]
-    values = long.astype(np.float64)
+    values: NDArray[np.float64] = long.astype(np.float64)
     errors, gaps = np.abs((long - values).astype(np.float64)), np.spacing(values)
     values[(whole >= _TOO_LARGE) | (2 * errors == gaps) | (4 * errors == gaps)] = np.nan
     return values

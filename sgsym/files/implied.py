@@ -11,7 +11,7 @@ from sgsym.core.errors import InputError
 from sgsym.core.numerals import read_rational
 from sgsym.files.choices import Choices
 from sgsym.files.columns import Column, Frame, number_column
-from sgsym.files.lines import EMPTY, NUMBER
+from sgsym.files.lines import EMPTY, LONGEST_PREAMBLE, NUMBER
 from sgsym.files.order import SHORTEST_RUN, counts, direction, is_strict
 from sgsym.files.tables import Table
 from sgsym.files.values import Floats, plain_text
@@ -21,7 +21,6 @@ _START = re.compile(r"start|t0|x0|x ?(?:start|zero|origin)", re.IGNORECASE)
 _INCREMENT = re.compile(r"(?:x ?)?incr(?:ement)?|tinc|dt|delta[ _]?[xt]", re.IGNORECASE)
 _POINTS = re.compile(r"points|samples", re.IGNORECASE)
 _LINES_ABOVE = 30
-_LONGEST_PREAMBLE = 10
 _ASP_PREAMBLE = 6  # the count, the first and the last wavenumber, and three settings
 
 
@@ -84,7 +83,7 @@ def _after_a_count(frame: Frame, table: Table) -> Frame | None:
     column = frame.columns[0]
     values = column.values
     if not (
-        column.cells[0].strip().isdecimal() and 0 < len(values) - values[0] <= _LONGEST_PREAMBLE <= values[0]
+        column.cells[0].strip().isdecimal() and 0 < len(values) - values[0] <= LONGEST_PREAMBLE <= values[0]
     ):
         return None
     skipped = len(values) - int(values[0])

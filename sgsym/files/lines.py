@@ -18,6 +18,7 @@ NUMBER, DATE, WITH_UNIT, TEXT, GAP, EMPTY = "ndut-_"
 VALUES = NUMBER + DATE + WITH_UNIT
 BLANK, COMMENT = "", "#"  # patterns of whole lines
 
+LONGEST_PREAMBLE = 10  # lines of bare numbers
 COMMENT_MARKS = ("#", "%", "//", "!")
 RULE = re.compile(r"[-=_*~+ :,;|\t\x1f]*[-=_*~]{3}[-=_*~+ :,;|\t\x1f]*")
 _SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]")

@@ -9,10 +9,10 @@ from sgsym.core.numerals import read_rational
 from sgsym.files.checking import checked
 from sgsym.files.choices import Choices
 from sgsym.files.columns import column_frame
+from sgsym.files.finding import find_tables
 from sgsym.files.formats import open_source
 from sgsym.files.lines import NUMBER, classed
 from sgsym.files.sheets import Sheet
-from sgsym.files.tables import find_tables
 from sgsym.files.values import checked_numbers, decimal_mark, plain_text
 
 

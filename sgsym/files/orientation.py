@@ -154,7 +154,8 @@ def _in_rows(table: Table, heads: Heads) -> bool | None:
     if not many or any(names_an_axis(names[n]) or table.kinds[n] == DATE for n in ordered):
         return False
     axes = [courses[n] for n in ordered if not counts(courses[n][:_FIRST_ROWS])]
-    if heads.measure and (heads.start > 1 or not (names[0] or axes)):
+    cornerless = not names[0] and (not axes or (wide and heads.bare))
+    if heads.measure and (heads.start > 1 or cornerless):
         return True
     far_wider = len(heads.numbers) >= _FAR_WIDER * len(table.rows)
     if any(map(_steps_smoothly, axes)):

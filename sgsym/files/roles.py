@@ -1,5 +1,6 @@
 """Gives the columns their roles: x, the y that go with each x, their σ, and the rest."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -67,11 +68,19 @@ def _check_single_column(frame: Frame, others: Sequence[Column]) -> None:
             )
 
 
+def _is_a_result(columns: Sequence[Column]) -> bool:
+    """Whether the first is named as `filter` names its results, in a file that it wrote without x."""
+    first, *rest = (column.name for column in columns[:2])
+    return bool(re.search(r" \(deriv \d+\)$", first)) or rest == [f"{first} (standard error)"]
+
+
 def _default_x(
     frame: Frame, usable: list[Column], y: list[Column], left_out: dict[Column, str]
 ) -> Column | None:
     if frame.x_given is not None:
         return frame.columns[0] if frame.x_given else None
+    if usable and _is_a_result(usable):
+        return None
     candidates = [column for column in usable if column not in y]
     if len(usable) > 1 and candidates:
         return choose_x(frame, candidates, bool(y), left_out)

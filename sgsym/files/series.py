@@ -1,6 +1,6 @@
 """Reads a measurement file:
 
-bytes --formats--> lines --lines--> classed --tables--> every table --choosing--> one
+bytes --formats--> lines --lines--> classed --finding--> every table --choosing--> one
       --orientation, implied--> columns --roles--> x and y --axis, values--> Series
 """
 
@@ -20,6 +20,7 @@ from sgsym.files.choices import TIME_UNITS, Bound, Choices
 from sgsym.files.choosing import Entry, choose_table
 from sgsym.files.columns import Column, Frame, column_frame, spectra_frame
 from sgsym.files.columns import Label as Label
+from sgsym.files.finding import find_tables
 from sgsym.files.formats import open_source
 from sgsym.files.implied import with_implied_x
 from sgsym.files.lines import classed
@@ -28,7 +29,7 @@ from sgsym.files.pairs import Group
 from sgsym.files.records import Spectra
 from sgsym.files.roles import Roles, give_roles
 from sgsym.files.sheets import Sheet
-from sgsym.files.tables import Table, find_tables
+from sgsym.files.tables import Table
 from sgsym.files.values import Floats as Floats
 from sgsym.files.values import checked_numbers, decimal_mark, usual_gap_numbers
 from sgsym.files.wrapped import wrapped_curve

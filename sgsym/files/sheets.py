@@ -10,23 +10,18 @@ from itertools import islice, zip_longest
 import numpy as np
 
 from sgsym.core.errors import InputError
-from sgsym.core.numerals import plain_minus, without_grouping
+from sgsym.core.numerals import plain_minus
 from sgsym.files.cells import Cells
 from sgsym.files.choices import DELIMITERS, Choices
+from sgsym.files.delimiters import guess_delimiter, unwrapped
 from sgsym.files.records import Grid
-from sgsym.files.values import is_number
 from sgsym.io.decoding import decoded_pieces, likely_encodings
 
 _BLOCK_BYTES = 2**18
 _BLOCK_ROWS = 2**12
 _FEW_COLUMNS = 8  # up to which a pass over the bytes for each is quicker than splitting
-_JUDGED_LENGTH = 1000  # characters of a line
-_MOST_VOTES = 30  # for a line, so that one long list in a preamble cannot outvote a short table
 _LINES_IN_A_CELL = 4  # beyond that, a quotation mark is taken to be a stray one
 _BETWEEN_CELLS = "\x1f"  # for a grid, whose cells may hold any ordinary delimiter
-_STARTS_A_NUMBER = re.compile(r"(?:^|[\s,;|\"'])[-+]?[.,]?\d")
-_SECONDS = re.compile(r"\d\d?:\d\d:\d\d,\d+")
-_WRAPPED = re.compile(r'"(?=.*[,;\t])(?:[^"]|"")*"')
 _PADDING = re.compile(r"(?<![^\n,;\t ])\0+|\0+(?![^\n,;\t ])")
 _ALL_BUT_QUOTES = bytes(set(range(256)) - set(b'"\n'))
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19]")
@@ -113,39 +108,6 @@ def trimmed(row: Sequence[str]) -> list[str]:
     return list(row[:stop])
 
 
-def _is_decimal_comma_row(line: str) -> bool:
-    """Blanks part its words, and each comma stands within a number, or in the seconds of a time."""
-    words = line.split()
-    marked = [word for word in words if "," in word and not _SECONDS.fullmatch(word)]
-    numbers = all(without_grouping(word, ",") is not None and word[-1] != "," for word in marked)
-    return len(words) > 1 and bool(marked) and numbers
-
-
-def _outvote(some: Sequence[str], lines: Sequence[str]) -> bool:
-    """By their number or by their digits, so that a long preamble cannot."""
-    few, total = (
-        sum(min(sum(map(str.isdigit, line)), _MOST_VOTES) for line in part) for part in (some, lines)
-    )
-    return 2 * len(some) > len(lines) or 2 * few > total
-
-
-def _guess_delimiter(lines: Sequence[str], decimal_comma: bool) -> str:
-    """The lines that are mostly digits decide."""
-    numeric = [line[:_JUDGED_LENGTH] for line in lines if _STARTS_A_NUMBER.search(line)]
-    numeric = [line for line in numeric if 2 * sum(map(str.isalpha, line)) < len(line.strip())] or numeric
-
-    for delimiter in ";|\t,":
-        having = [line for line in numeric if delimiter in line.strip().replace(",\t", ",")]
-        only_tabs = having and delimiter == "\t" and not any(" " in n or "," in n for n in numeric)
-        if _outvote(having, numeric) or only_tabs:
-            unquoted = decimal_comma and '"' not in having[0]
-            marks_decimals = delimiter == "," and (
-                unquoted or _outvote([*filter(_is_decimal_comma_row, having)], having)
-            )
-            return " " if marks_decimals else delimiter
-    return " "
-
-
 def _whole_lines(pieces: Iterable[str]) -> Iterator[str]:
     """Blocks that end with a line, and if they can, not within a quoted cell."""
     rest = ""
@@ -203,21 +165,13 @@ def _decoded(name: str, data: bytes, given: str | None) -> tuple[Cells, str]:
     raise InputError(f"{name} is a binary file; save it as CSV, text, .xlsx or .npy")
 
 
-def _unwrapped(lines: Cells) -> Cells:
-    """A spreadsheet that took each line for one cell saves it within quotation marks."""
-    wrapped = [line for line in lines.sample if _WRAPPED.fullmatch(line) and not is_number(line[1:-1])]
-    if not _outvote(wrapped, lines.sample):
-        return lines
-    return lines.changed(lambda line: line[1:-1].replace('""', '"') if _WRAPPED.fullmatch(line) else line)
-
-
 def text_sheet(name: str, data: bytes, choices: Choices) -> Sheet:
     lines, encoding = _decoded(name, data, choices.encoding)
-    lines = _unwrapped(lines)
+    lines = unwrapped(lines)
     declared = re.fullmatch(r'"?sep=([^"])"?', lines[0])
     delimiter = DELIMITERS.get(choices.delimiter or "") or (declared and declared[1])
     sample = lines.where(np.arange(len(lines)) >= choices.skip).sample if choices.skip else lines.sample
-    return Sheet(name, lines, delimiter or _guess_delimiter(sample, choices.mark == ","), encoding)
+    return Sheet(name, lines, delimiter or guess_delimiter(sample, choices.mark == ","), encoding)
 
 
 def grid_sheet(name: str, grid: Grid) -> Sheet:

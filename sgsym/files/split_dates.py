@@ -53,6 +53,11 @@ def _in_iso_form(parts: Sequence[str]) -> str:
 _RULES = ((_day_and_clock, lambda parts: " ".join(parts).strip()), (_year_month_and_more, _in_iso_form))
 
 
+def _is_an_axis(column: Column) -> bool:
+    """Beside one, a year and a month are values like any others."""
+    return bool(column.name) and column.kind in (NUMBER, DATE) and is_strict(column.course)
+
+
 def with_dates_joined(frame: Frame, choices: Choices) -> list[Column]:
     """The first run of columns that reads as dates when joined, unless the user has another use for them.
 
@@ -61,6 +66,8 @@ def with_dates_joined(frame: Frame, choices: Choices) -> list[Column]:
     columns, x = frame.columns, find_columns(frame, choices.x)
     wanted = find_columns(frame, choices.y)
     for n, first in enumerate(columns):
+        if n and not x and first.kind == NUMBER and _is_an_axis(columns[0]):
+            continue
         for rule, text in _RULES if not x or (first in x and not is_strict(first.course)) else ():
             parts = rule(columns[n : n + len(_PARTS)])
             if 0 < len(parts) < len(columns) and not any(part in wanted for part in parts):

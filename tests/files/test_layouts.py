@@ -227,7 +227,13 @@ def test_a_date_spread_over_columns(read):
         + lines([2024] * 12, [2] * 6 + [3] * 6, [29] * 6 + [1] * 6, [*range(18, 24), *range(6)], Y)
     )
     assert (series.origin, series.delta, series.names) == (np.datetime64("2024-02-29T18"), 3600, ["level"])
+    assert len(read("t,year,month\n" + lines(X, [2023] * 12, range(1, 13))).y) == 2
     assert read("year,month,level\n" + lines([2023] * 12, range(1, 13), Y)).x[:3].tolist() == [0, 31, 59]
+
+
+def test_what_filter_wrote_without_x_opens_whole(read):
+    for header in ("a (deriv 1),b (deriv 1)\n", "a,a (standard error)\n"):
+        assert read(header + BODY).y.tolist() == [list(X), list(Y)]
 
 
 def test_doubts_are_told_with_the_flag_that_settles_them(read):
@@ -344,6 +350,7 @@ def matrix(heads, *labels):
     ("content", "x", "labels"),
     [
         (matrix(["", *AXIS], range(6)), AXIS, [""]),
+        (matrix(["", *AXIS], X[:6]), AXIS, [""]),
         (matrix(["id", "kind", *AXIS], range(1, 7), "aabbcc"), AXIS, ["id", "kind"]),
         (matrix(["fat", *(f"X{x}" for x in AXIS)], Y[:6]), AXIS, ["fat"]),
         (matrix(["name", *(f"{x} nm" for x in AXIS)], "abcdef"), AXIS, ["name"]),
@@ -386,7 +393,7 @@ ADVICE = {
     "infinity": (BODY.replace("9.0", "-Infinity"), "--missing", X, [np.where(Y == 9, np.nan, Y)]),
     "rows or columns: rows": (matrix(["batch", *AXIS], range(1, 7)), "--rows", AXIS, SPECTRA),
     "rows or columns: columns": (matrix(["batch", *AXIS], range(1, 7)), "--no-rows", range(1, 7), SPECTRA.T),
-    "an axis each way": (matrix(["", *AXIS], X[:6]), "--no-rows", X[:6], SPECTRA.T),
+    "an axis each way": (matrix(["run", *AXIS], X[:6]), "--no-rows", X[:6], SPECTRA.T),
     "rows without x": (lines(*SPECTRA.T), "--rows", range(24), SPECTRA),
 }
 
