@@ -57,4 +57,6 @@ def bulk_decimals(text: bytes) -> NDArray[np.float64] | None:
     whole[starts < ends] = np.fromstring(letters.tobytes().replace(b".", b""), np.int64, sep="\n")
     values = _quotients(whole, np.where(odd, 0, places))
     values[odd] = np.nan
+    if _FEW * np.count_nonzero(np.isnan(values)) > len(ends):
+        return None
     return np.negative(values, out=values, where=signed)

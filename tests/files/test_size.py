@@ -10,7 +10,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from sgsym import InputError, read_series
-from sgsym.files import formats, sheets
+from sgsym.files import decimals, formats, sheets
 from sgsym.files.cells import Cells
 from sgsym.files.values import to_numbers
 from sgsym.io import progress
@@ -54,7 +54,8 @@ def test_long_columns_are_rounded_as_by_float(odd):
     assert to_numbers(Cells([cells]), ".").tobytes() == np.array(list(map(float, cells))).tobytes()
 
 
-def test_seventeen_digits_and_more_are_rounded_once():
+def test_seventeen_digits_and_more_are_rounded_once(monkeypatch):
+    monkeypatch.setattr(decimals, "_FEW", 1)
     generator = np.random.default_rng(1)
     floats = generator.normal(size=20_000) * 10.0 ** generator.integers(-2, 15, 20_000)
     halfway = [
