@@ -2,7 +2,7 @@
 # Do not edit; run that command again. This file belongs to whoever generated it.
 """What the native engine's C and its caller must agree on. A build with another DIGEST is stale."""
 
-DIGEST = "b9f98ddee78aa7cca28b988676406b34"
+DIGEST = "99b72b28c2c84e604ebc5694f7870bba"
 UNITS = ("avx512", "avx2", "baseline")
 TYPES = (
     "float64",

@@ -132,73 +132,117 @@ INLINE double bool_at(const char *from)
 static void read_run(double *restrict to, Index spacing, const char *restrict from, Index step, Type type,
                      Index count)
 {
-    Index i = 0;
+    enum { BLOCK = 16 }; /* a constant count lets the compiler make vectors; the last block overlaps the one before */
     switch (type) {
     case FLOAT64:
-        for (; spacing == 1 && step == 8 && i + 16 <= count; i += 16) {
-            for (int n = 0; n < 16; n++) to[i + n] = float64_at(from + (i + n) * 8);
+        if (spacing != 1 || step != 8 || count < BLOCK) {
+            for (Index i = 0; i < count; i++) to[i * spacing] = float64_at(from + i * step);
+            break;
         }
-        for (; i < count; i++) to[i * spacing] = float64_at(from + i * step);
+        for (Index next = 0; next < count; next += BLOCK) {
+            const Index i = lesser(next, count - BLOCK);
+            for (int n = 0; n < BLOCK; n++) to[i + n] = float64_at(from + (i + n) * 8);
+        }
         break;
     case FLOAT32:
-        for (; spacing == 1 && step == 4 && i + 16 <= count; i += 16) {
-            for (int n = 0; n < 16; n++) to[i + n] = float32_at(from + (i + n) * 4);
+        if (spacing != 1 || step != 4 || count < BLOCK) {
+            for (Index i = 0; i < count; i++) to[i * spacing] = float32_at(from + i * step);
+            break;
         }
-        for (; i < count; i++) to[i * spacing] = float32_at(from + i * step);
+        for (Index next = 0; next < count; next += BLOCK) {
+            const Index i = lesser(next, count - BLOCK);
+            for (int n = 0; n < BLOCK; n++) to[i + n] = float32_at(from + (i + n) * 4);
+        }
         break;
     case INT8:
-        for (; spacing == 1 && step == 1 && i + 16 <= count; i += 16) {
-            for (int n = 0; n < 16; n++) to[i + n] = int8_at(from + (i + n) * 1);
+        if (spacing != 1 || step != 1 || count < BLOCK) {
+            for (Index i = 0; i < count; i++) to[i * spacing] = int8_at(from + i * step);
+            break;
         }
-        for (; i < count; i++) to[i * spacing] = int8_at(from + i * step);
+        for (Index next = 0; next < count; next += BLOCK) {
+            const Index i = lesser(next, count - BLOCK);
+            for (int n = 0; n < BLOCK; n++) to[i + n] = int8_at(from + (i + n) * 1);
+        }
         break;
     case UINT8:
-        for (; spacing == 1 && step == 1 && i + 16 <= count; i += 16) {
-            for (int n = 0; n < 16; n++) to[i + n] = uint8_at(from + (i + n) * 1);
+        if (spacing != 1 || step != 1 || count < BLOCK) {
+            for (Index i = 0; i < count; i++) to[i * spacing] = uint8_at(from + i * step);
+            break;
         }
-        for (; i < count; i++) to[i * spacing] = uint8_at(from + i * step);
+        for (Index next = 0; next < count; next += BLOCK) {
+            const Index i = lesser(next, count - BLOCK);
+            for (int n = 0; n < BLOCK; n++) to[i + n] = uint8_at(from + (i + n) * 1);
+        }
         break;
     case INT16:
-        for (; spacing == 1 && step == 2 && i + 16 <= count; i += 16) {
-            for (int n = 0; n < 16; n++) to[i + n] = int16_at(from + (i + n) * 2);
+        if (spacing != 1 || step != 2 || count < BLOCK) {
+            for (Index i = 0; i < count; i++) to[i * spacing] = int16_at(from + i * step);
+            break;
         }
-        for (; i < count; i++) to[i * spacing] = int16_at(from + i * step);
+        for (Index next = 0; next < count; next += BLOCK) {
+            const Index i = lesser(next, count - BLOCK);
+            for (int n = 0; n < BLOCK; n++) to[i + n] = int16_at(from + (i + n) * 2);
+        }
         break;
     case UINT16:
-        for (; spacing == 1 && step == 2 && i + 16 <= count; i += 16) {
-            for (int n = 0; n < 16; n++) to[i + n] = uint16_at(from + (i + n) * 2);
+        if (spacing != 1 || step != 2 || count < BLOCK) {
+            for (Index i = 0; i < count; i++) to[i * spacing] = uint16_at(from + i * step);
+            break;
         }
-        for (; i < count; i++) to[i * spacing] = uint16_at(from + i * step);
+        for (Index next = 0; next < count; next += BLOCK) {
+            const Index i = lesser(next, count - BLOCK);
+            for (int n = 0; n < BLOCK; n++) to[i + n] = uint16_at(from + (i + n) * 2);
+        }
         break;
     case INT32:
-        for (; spacing == 1 && step == 4 && i + 16 <= count; i += 16) {
-            for (int n = 0; n < 16; n++) to[i + n] = int32_at(from + (i + n) * 4);
+        if (spacing != 1 || step != 4 || count < BLOCK) {
+            for (Index i = 0; i < count; i++) to[i * spacing] = int32_at(from + i * step);
+            break;
         }
-        for (; i < count; i++) to[i * spacing] = int32_at(from + i * step);
+        for (Index next = 0; next < count; next += BLOCK) {
+            const Index i = lesser(next, count - BLOCK);
+            for (int n = 0; n < BLOCK; n++) to[i + n] = int32_at(from + (i + n) * 4);
+        }
         break;
     case UINT32:
-        for (; spacing == 1 && step == 4 && i + 16 <= count; i += 16) {
-            for (int n = 0; n < 16; n++) to[i + n] = uint32_at(from + (i + n) * 4);
+        if (spacing != 1 || step != 4 || count < BLOCK) {
+            for (Index i = 0; i < count; i++) to[i * spacing] = uint32_at(from + i * step);
+            break;
         }
-        for (; i < count; i++) to[i * spacing] = uint32_at(from + i * step);
+        for (Index next = 0; next < count; next += BLOCK) {
+            const Index i = lesser(next, count - BLOCK);
+            for (int n = 0; n < BLOCK; n++) to[i + n] = uint32_at(from + (i + n) * 4);
+        }
         break;
     case INT64:
-        for (; spacing == 1 && step == 8 && i + 16 <= count; i += 16) {
-            for (int n = 0; n < 16; n++) to[i + n] = int64_at(from + (i + n) * 8);
+        if (spacing != 1 || step != 8 || count < BLOCK) {
+            for (Index i = 0; i < count; i++) to[i * spacing] = int64_at(from + i * step);
+            break;
         }
-        for (; i < count; i++) to[i * spacing] = int64_at(from + i * step);
+        for (Index next = 0; next < count; next += BLOCK) {
+            const Index i = lesser(next, count - BLOCK);
+            for (int n = 0; n < BLOCK; n++) to[i + n] = int64_at(from + (i + n) * 8);
+        }
         break;
     case UINT64:
-        for (; spacing == 1 && step == 8 && i + 16 <= count; i += 16) {
-            for (int n = 0; n < 16; n++) to[i + n] = uint64_at(from + (i + n) * 8);
+        if (spacing != 1 || step != 8 || count < BLOCK) {
+            for (Index i = 0; i < count; i++) to[i * spacing] = uint64_at(from + i * step);
+            break;
         }
-        for (; i < count; i++) to[i * spacing] = uint64_at(from + i * step);
+        for (Index next = 0; next < count; next += BLOCK) {
+            const Index i = lesser(next, count - BLOCK);
+            for (int n = 0; n < BLOCK; n++) to[i + n] = uint64_at(from + (i + n) * 8);
+        }
         break;
     case BOOL:
-        for (; spacing == 1 && step == 1 && i + 16 <= count; i += 16) {
-            for (int n = 0; n < 16; n++) to[i + n] = bool_at(from + (i + n) * 1);
+        if (spacing != 1 || step != 1 || count < BLOCK) {
+            for (Index i = 0; i < count; i++) to[i * spacing] = bool_at(from + i * step);
+            break;
         }
-        for (; i < count; i++) to[i * spacing] = bool_at(from + i * step);
+        for (Index next = 0; next < count; next += BLOCK) {
+            const Index i = lesser(next, count - BLOCK);
+            for (int n = 0; n < BLOCK; n++) to[i + n] = bool_at(from + (i + n) * 1);
+        }
         break;
     case TYPES:
         break;

@@ -353,7 +353,7 @@ PyMODINIT_FUNC PyInit__compiled(void)
     static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "_compiled", .m_methods = methods};
     PyObject *module = PyModule_Create(&definition), *units = usable_units();
     if (!module || !units || PyModule_AddObjectRef(module, "UNITS", units) < 0 ||
-        PyModule_AddStringConstant(module, "DIGEST", "b9f98ddee78aa7cca28b988676406b34") < 0)
+        PyModule_AddStringConstant(module, "DIGEST", "99b72b28c2c84e604ebc5694f7870bba") < 0)
         Py_CLEAR(module);
     Py_XDECREF(units);
     return module;
