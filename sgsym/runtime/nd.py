@@ -23,7 +23,8 @@ from sgsym.runtime.inputs.arguments import (
 from sgsym.runtime.inputs.containers import is_lazy, numeric, rewrap, unwrap
 from sgsym.runtime.inputs.labels import axis_number
 from sgsym.runtime.lazy.overlap import Chunk, with_overlap
-from sgsym.runtime.separable import grid_pass
+from sgsym.runtime.magnitudes import rescale
+from sgsym.runtime.separable import grid_pass, moderated
 from sgsym.runtime.shapes import Array
 from sgsym.runtime.stages.fills import warn_of_fills
 from sgsym.runtime.stages.gaps import refuse_gaps
@@ -46,13 +47,15 @@ def _filter_chunk(chunk: Chunk, block: Any, grid: _Grid) -> Array:
         refuse_gaps(samples[chunk.core], chunk.origin)
     if omit == "nonfinite" and samples.dtype.kind in "fc":
         samples = np.where(np.isinf(samples), np.nan, samples)
-    values = grid_pass(samples, grid.axes, grid.total_degree, grid.edges, grid.cval, grid.workers)
+    axes, exponent = moderated(grid.axes)
+    values = grid_pass(samples, axes, grid.total_degree, grid.edges, grid.cval, grid.workers)
     if omit and np.isnan(values).any():
-        unreliable = refit_gaps(samples, values, grid.axes, grid.total_degree, grid.edges, grid.cval)
+        unreliable = refit_gaps(samples, values, axes, grid.total_degree, grid.edges, grid.cval)
         if grid.blanks_fills:
             values[unreliable] = np.nan
         elif count := int(unreliable[chunk.core].sum()):
             warn_of_fills(None if chunk.core else count, stacklevel=3)
+    rescale(values, exponent)
     return values[chunk.core]
 
 

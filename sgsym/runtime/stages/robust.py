@@ -8,6 +8,7 @@ bisquare, which rejects. The last gives ordinary samples their full weight back,
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from sgsym.io.progress import progress
 from sgsym.runtime.inputs.options import Options
 from sgsym.runtime.inputs.signals import Signal
 from sgsym.runtime.passes import Pass
@@ -122,7 +123,7 @@ def robust_weights(signal: Signal, options: Options) -> tuple[Floats, Array]:
     roots = as_lines(np.broadcast_to(np.sqrt(given), shape), axis)
     absent = missing(samples, axis, signal.sample_weight, "nonfinite")
     lines = as_lines(np.where(absent, np.nan, samples.astype(wide, copy=False)), axis)
-    with np.errstate(all="ignore"):
+    with np.errstate(all="ignore"), progress("reweighting", len(_ROUNDS)) as advance:
         least = _least_sigma(lines) * _medians(np.where(np.isnan(lines), np.nan, roots))
         # The line's median cannot be dragged off, so it shows up gross outliers even at an end or side by side.
         centres = _medians(lines) / 2 - _medians(-lines) / 2
@@ -133,5 +134,6 @@ def robust_weights(signal: Signal, options: Options) -> tuple[Floats, Array]:
             )
             residuals = (lines - as_lines(fit, axis)) * roots
             factors = weigh(_sizes(residuals, side, least, None if weigh is _cauchy else window))
+            advance(1)
     factors = from_lines(factors, shape, axis)
     return factors * given, factors <= _FLOOR
