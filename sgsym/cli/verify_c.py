@@ -3,7 +3,7 @@
 The function is found by its form, with T one of double, float, int16_t, uint16_t and int32_t:
   f(const T *x, T *y, size_t n)   in any order; it may also take window, degree, deriv and delta by name
   f(T *x, size_t n)               in place
-  T f(const T *window)            one output
+  T f(const T *window)            one output; it may also take the window's length
   T f(T sample)                   a stream that keeps its own state
 It is looked for among the public functions of the first file that has one; the other files are linked with it."""
 

@@ -7,7 +7,8 @@ Signatures:
   plain       f(x)
   formula     f(m, i): the coefficient at place i from the centre of a window of m samples
   stream      f(sample), which keeps its own state and returns one output, or None until it is ready
-A function may work in place. A keyword is passed only if a flag sets it, and to try another spacing."""
+A function may work in place. A keyword is passed only if a flag sets it, and to try other values of it.
+deriv may be named derivative or der, and delta dx, dt or spacing."""
 
 import argparse
 import tempfile

@@ -67,6 +67,8 @@ class CommandSubject(Subject):
     timeout: float
 
     def __init__(self, command: str, output: np.dtype[Any], timeout: float) -> None:
+        if not command.strip():
+            raise InputError("the command is empty; give a program and its arguments, in quotes")
         self.command, self.output, self.timeout = command, output, timeout
         # Each call is a fresh process, in which other parameters could leave no trace.
         self.takes = frozenset(["delta"] if "{delta}" in command else [])

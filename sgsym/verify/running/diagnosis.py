@@ -26,7 +26,7 @@ def _is_moderate(comparison: Comparison) -> bool:
 
 
 def _mistake(case: Case, comparison: Comparison) -> Cause | None:
-    """Rounded taps come first only where they are close: coarse ones, such as all 0, fit too much."""
+    """Rounded taps come first only where they are close: coarse ones can be those of a simpler filter."""
     alike = [
         _evidence(case, other)
         for other in case.comparisons

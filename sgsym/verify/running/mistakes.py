@@ -236,6 +236,7 @@ def coarse_taps(evidence: Sequence[Evidence]) -> Cause | None:
     guesses = [
         (cause, np.concatenate([probe.misfit(taps) for probe in evidence]))
         for cause, taps in _coarse_taps(evidence[0].taps)
+        if taps.any()
     ]
     fitting = [(cause, left.mean()) for cause, left in guesses if left.max() <= 1]
     return min(fitting, key=lambda guess: guess[1])[0] if fitting else None

@@ -16,7 +16,7 @@ def _middle(comparison: Comparison) -> tuple[slice, ...]:
 
 
 def _span(first: object, last: object) -> str:
-    return f"output {first} is" if first == last else f"outputs {first} to {last} are"
+    return str(first) if first == last else f"{first} to {last}"
 
 
 def _differs_between_periods(long: Comparison) -> bool:
@@ -83,8 +83,8 @@ def ends_evaluated_elsewhere(case: Case) -> Cause | None:
     return None
 
 
-def _near_the_ends(wrong: Array, length: int) -> str:
-    places = np.flatnonzero(wrong)
+def _near_the_ends(wrong: Array) -> str:
+    places, length = np.flatnonzero(wrong), wrong.size
     sides = [side for side in (places[places < length / 2], places[places >= length / 2]) if side.size]
     return " and ".join(_span(side[0], side[-1]) for side in sides)
 
@@ -98,8 +98,9 @@ def some_places(case: Case) -> Cause | None:
     if not wrong.any():
         return Cause("length", f"it is right on {name}, but not on fewer: {case.key.discrepancy(INTERIOR)}")
     if not wrong[_middle(long)].any():
-        listed = f"of {name}, {_near_the_ends(wrong, wrong.size)}" if wrong.ndim == 1 else "some outputs are"
-        return Cause("near the ends", f"{listed} wrong despite a full window; those further in are right")
+        listed = f"output(s) {_near_the_ends(wrong)}" if wrong.ndim == 1 else "outputs near the border"
+        detail = f"of {name}, {listed} are wrong despite a full window; those further in are right"
+        return Cause("near the ends", detail)
     found, period = long.found[_middle(long)], long.run.probe.period or 1
     if (np.abs(found[period:] - found[:-period]) > 2 * long.gross[_middle(long)][period:]).any():
         hint = ", as when a ring buffer is read from the wrong place" if case.trial.stream else ""

@@ -13,6 +13,7 @@ from sgsym.verify.running.mistakes import Evidence
 from sgsym.verify.running.probes import rest_and_height
 from sgsym.verify.running.subject import Cause
 
+_LEAST_ILL_CONDITION = 100  # squared, it costs the quarter of the digits that the tolerance grants a solver
 _NEARLY_ALL = 0.9  # the share of an error that a statement about it must cover
 
 
@@ -83,6 +84,8 @@ def _ill_conditioning(weights: Weights, k: Kernel) -> str | None:
         return None
     left, singular, right = np.linalg.svd(powers, full_matrices=False)
     condition, roundoff = singular[0] / singular[-1], np.finfo(float).eps
+    if condition < _LEAST_ILL_CONDITION:
+        return None
     about = f"the matrix of the powers of i is ill-conditioned ({condition:.0e})"
     # Solvers drop singular values below a limit of their own, which in none is above the roundoff's root.
     terms = roots[:, None] * left * (right[:, k.deriv] / singular) * factorial(k.deriv)

@@ -30,12 +30,15 @@ def fitted(x, window=9, degree=2, deriv=0):
     return np.r_[first, valid(x, window, degree, deriv), last]
 
 
-def failure(function, window=9, degree=2, deriv=0, signature="plain", **options):
+def passed(function, window=9, degree=2, deriv=0, signature="plain", max_length=600, **options):
+    """The long probe is short, unless a test is about it."""
+    return assert_filter(
+        function, window, degree, deriv, signature=signature, max_length=max_length, **options
+    )
+
+
+def failure(*arguments, **options):
     """The report on a function that must not pass."""
     with pytest.raises(AssertionError) as caught:
-        assert_filter(function, window, degree, deriv, signature=signature, **options)
+        passed(*arguments, **options)
     return str(caught.value)
-
-
-def passed(function, window=9, degree=2, deriv=0, signature="plain", **options):
-    return assert_filter(function, window, degree, deriv, signature=signature, **options)

@@ -16,9 +16,17 @@ SUBJECTS = [
     (f"void f({BLOCK}, int window) {{ if (window != 5) __builtin_trap(); {LOOP} }}", None),
     (f"struct r {{ int a[9]; }}; struct r f({BLOCK}) {{ struct r s = {{{{0}}}}; {LOOP} return s; }}", None),
     (f"float f(float s) {{ {PUSH} return {SUM} / 35; }}", None),
+    (f"#if 1\n#define T float\n#else\ntypedef double T;\n#endif\nvoid f(const T *x, /* in */ T *y, // out\n int n) {{ {LOOP} }}", None),
+    (f"void f(double *smooth, double *raw, int n) {{ double *x = raw, *y = smooth; {LOOP} }}", None),
+    (f"double f(const double *x, int length) {{ return length == 5 ? {SUM} / 35 : 0; }}", None),
+    (f"int f(double *y, int n) {{ double t[99], *x = t; if (n > 99) return 1; __builtin_memcpy(t, y, 8 * n); y += 2; {LOOP} return 0; }}", None),
+    (f"void f({BLOCK}) {{ for (x -= 2; n; n--, x++) *y++ = {SUM} / 35; }}", "out of bounds"),
+    (f"void f(const float *x, float *y, int n) {{ for (; n > 4; n--, x++) *y++ += {SUM} / 35; }}", "feedback"),
+    (f"int f({BLOCK}) {{ while (n--) y[n] = x[n]; return -22; }}", "error return"),
+    (f"float f(float s) {{ static float x[5]; static int k; x[k] = s; k = (k + 1) % 5; return {SUM} / 35; }}", "wrong weights"),
+    (f"short f(const short *x) {{ short sum = {SUM}; return sum / 35; }}", "non-linear"),
     (f"float f(float s) {{ {PUSH} s = {SUM} / 35; return s < 1e-9f && s > -1e-9f ? 0 : s; }}", "non-linear"),
     (f"float f(float s) {{ {PUSH} return x[4] = {SUM} / 35; }}", "feedback"),
-    (f"float f(float s) {{ static unsigned short n; {PUSH} return ++n < 5 ? 0 : {SUM} / 35; }}", "long signal"),
     (f"double f(const double *x) {{ return (float){SUM} / 35; }}", "precision"),
     (f"short f(const short *x) {{ return {SUM} / 35; }}", "non-linear"),
     (f"void f({BLOCK}) {{ y += 2; {LOOP} }}", "ends only"),
@@ -27,7 +35,6 @@ SUBJECTS = [
     (f"typedef enum {{ OK, BAD }} status; status f({BLOCK}) {{ return BAD; }}", "error return"),
     (f"void f({BLOCK}) {{ }}", "no output"),
     (f"void f({BLOCK}) {{ for (int k = 0; k <= n; k++) y[k] = x[0]; }}", "wrong length"),
-    ("double f(const double *x) { return *(volatile double *)0 + x[0]; }", "crash"),
     ("double f(const double *x) { for (volatile int k = 1; k;) {} return x[0]; }", "hang"),
 ]  # fmt: skip
 FIT = ["--window", 5, "--degree", 2]
@@ -82,6 +89,8 @@ def test_refusals(refused, tmp_path):
         ("static double h(double *x) { return 1; } static void g(void) { h(0); }", "h would fit"),
         ("double a(double *x) { return 1; } double b(double *x) { return 2; }", "--function: a, b"),
         ("double g(double); double a(double *x) { return g(*x); }", "does not link: undefined"),
+        ("double *g(const double *x, int n) { return 0; }", "The public functions are g;"),
+        ("double *g(double *x, int n) { return 0; }", "no filter in place"),
         ("double a(double *x) { return nothing; }", "does not compile"),
     ]:
         (tmp_path / "f.c").write_text(source)
@@ -96,6 +105,32 @@ def test_the_glue_that_is_shown_works_once_completed(cli, tmp_path):
     glue = cli("verify", "c", "lib.c", *FIT).err.split("sgsym: error")[0]
     (tmp_path / "glue.c").write_text(glue.replace("*/\n", "*/ run(0, x, y, n);\n"))
     assert "function        glue.c:glue" in cli("verify", "c", "glue.c", *FIT).out
+
+
+def test_a_crash_survives_the_optimiser(cli, tmp_path):
+    (tmp_path / "f.c").write_text("double f(const double *x) { return *(volatile double *)0 + x[0]; }")
+    assert "crash: it was killed" in cli("verify", "c", "f.c", *FIT, "--cflags", "-O2").out
+
+
+def test_a_wrap_is_placed_by_the_calls_of_the_stream(cli, tmp_path):
+    counting = f"static unsigned short n; {PUSH} return ++n ? {SUM} / 35 : 0;"
+    (tmp_path / "f.c").write_text(f"float f(float s) {{ {counting} }}")
+    assert (
+        "long signal: of 70,000 samples, 1 output(s) are wrong, the first at call 65,536"
+        in cli("verify", "c", "f.c", *FIT).out
+    )
+
+
+def test_several_files_may_each_have_a_main(cli, tmp_path):
+    require("c++")
+    (tmp_path / "f.c").write_text(
+        "double g(const double *); double f(const double *x) { return g(x); } int main(void) { return 0; }"
+    )
+    (tmp_path / "g.cpp").write_text(f'extern "C" double g(const double *x) {{ return {SUM} / 35; }}')
+    (tmp_path / "demo.c").write_text("int main(void) { return 0; }")
+    assert (
+        "function        f.c:f" in cli("verify", "c", "f.c", "g.cpp", "demo.c", *FIT, "--max-length", 99).out
+    )
 
 
 def test_a_helper_runs_when_asked_for(cli, tmp_path):

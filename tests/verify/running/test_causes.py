@@ -4,7 +4,6 @@ import re
 
 import numpy as np
 import pytest
-import scipy.ndimage
 import scipy.signal
 
 from tests.verify.running.subjects import failure, fitted, padded, passed, taps, valid
@@ -41,6 +40,16 @@ FAULTS = [
     (lambda x: np.correlate(x, MISPRINTED), 0, "wrong entry: the weight at i = -2 is 0.164502, and should be 0.168831"),
     (lambda x: np.correlate(x, np.hamming(9) / np.hamming(9).sum()), 0, "wrong weights: the weights are those of no similar filter; the first power that is not reproduced is i^2"),
     (lambda x: scipy.signal.medfilt(x, 9), 0, "non-linear"),
+    (lambda x: fitted(fitted(x)), 0, "wrong weights: the filter is applied twice"),
+    (lambda x: fitted(x)[::-1], 0, "shift: the outputs come in reverse order"),
+    (lambda x: fitted(x) + 0.25, 0, "offset: a constant is added to the outputs: 0.25"),
+    (lambda x: fitted(x).round(6), 0, "precision: the outputs are rounded to 6 decimals"),
+    (lambda x: np.trunc(fitted(x)), 0, "precision: the outputs are rounded to whole numbers"),
+    (lambda x: fitted(np.minimum(x, 500), deriv=1), 1, "non-linear"),
+    (lambda x: scipy.signal.lfilter([1], [1, -1 / 231], valid(x)), 0, "feedback: it reads its own output: each output holds 0.004329 times"),
+    (lambda x: [np.roll(taps(), j) @ x[j : j + 9] for j in range(len(x) - 8)], 0, "wrong weights: the weights change along the signal"),
+    (lambda x: np.r_[0, valid(x)[1:]], 0, "near the ends: of 600 samples, output(s) 4 are wrong"),
+    (lambda x: valid(np.r_[x[:6] / 2, x[6:]]), 0, "near the ends: of 600 samples, output(s) 4 to 9 are wrong"),
     (lambda x: x, 0, "wrong weights: the outputs are the input"),
     (lambda x: 0 * x, 0, "wrong weights: every output is 0"),
     (lambda x: x * np.nan, 0, "not finite"),
@@ -53,7 +62,7 @@ FAULTS = [
 
 @pytest.mark.parametrize(("subject", "deriv", "cause"), FAULTS, ids=[cause[:40] for *_, cause in FAULTS])
 def test_the_cause_is_named(subject, deriv, cause):
-    report = failure(subject, deriv=deriv, max_length=600)
+    report = failure(subject, deriv=deriv)
     assert f"cause           {cause}" in report
     assert "ill-conditioned" not in report
     for found, expected in re.findall(
@@ -73,6 +82,8 @@ def test_ill_conditioning_is_claimed_only_where_it_explains_the_error():
         "ill-conditioned .* drops [1-8] of its 9", failure(least_squares_solver, 201, 8, signature="coeffs")
     )
     assert "ill-conditioned" in failure(least_squares_solver, 41, 8, signature="coeffs")
+    assert "Q4" not in failure(lambda *_: taps(201, 8) * 1e-30, 201, 8, signature="coeffs")
+    assert "ill-conditioned" not in failure(least_squares_solver, 7, 2, signature="coeffs", tolerance=0)
     place = np.linspace(-1, 1, 201)
     for wrong in (taps(201, 8) + 0.01 * place**2, taps(201, 8).astype(np.float32).astype(float)):
         assert "ill-conditioned" not in failure(lambda *_, c=wrong: c, 201, 8, signature="coeffs")
@@ -124,6 +135,21 @@ def test_q15_taps_pass_with_their_worst_error():
 
 def test_q15_taps_that_round_to_nothing_do_not_pass():
     assert "WRONG" in failure(lambda x: fixed_point(x, window=151, deriv=2), 151, 2, 2, type="int16")
+
+
+def test_small_whole_outputs_are_not_over_interpreted():
+    def report(spoil, deriv):
+        def subject(x):
+            return np.trunc(spoil(valid(x, 25, 2, deriv))).astype(np.int16)
+
+        return failure(subject, 25, 2, deriv, type="int16", input_range=(0, 255))
+
+    assert "offset: a constant is added" in report(lambda y: y + 7, 0)
+    assert "too little" in report(lambda y: y * 1.15, 1)
+    verdict = passed(
+        lambda x: np.rint(valid(x, 25, 2, 2)).astype(np.int16), 25, 2, 2, type="int16", input_range=(0, 255)
+    )
+    assert "only gross faults can show" in verdict["notes"][0]
 
 
 def test_outputs_below_one_unit_are_inconclusive():

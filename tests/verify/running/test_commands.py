@@ -46,6 +46,10 @@ def test_causes(command, cause, verdict):
     assert verdict(command, "--max-length", 600)["cause"] == cause
 
 
+def test_an_empty_command(refused):
+    assert "empty" in refused("verify", "command", " ", "--window", 3, "--degree", 0)
+
+
 def test_a_hang(verdict):
     assert verdict("sleep 30 | cat", "--timeout", 0.2)["cause"] == "hang"
 

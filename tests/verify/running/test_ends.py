@@ -89,6 +89,17 @@ def test_each_end_is_judged_apart_and_no_fault_is_waved_through(spoil, words):
     assert "cause           ends only" in report and words in report and "--edges" not in report
 
 
+def test_an_even_window_whose_ends_are_evaluated_at_the_samples():
+    def subject(x):
+        first, last = (
+            [taps(6, 2, 0, at) @ part for at in ats]
+            for part, ats in ((x[:6], range(3)), (x[-6:], range(3, 6)))
+        )
+        return np.r_[first, valid(x, 6)[1:], last]
+
+    assert "the ends follow fit at offset -1/2, but the interior has offset 0" in failure(subject, 6)
+
+
 def test_ignored_ends_never_enter_a_cause():
     def subject(x):
         return np.r_[np.abs(x[:4]) * 1e9, -valid(x), [np.nan] * 4]

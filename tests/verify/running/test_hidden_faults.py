@@ -7,8 +7,14 @@ import numpy as np
 import pytest
 import scipy.signal
 
-from sgsym import ParameterError
-from tests.verify.running.subjects import failure, fitted, padded, passed, taps, valid
+from sgsym import ParameterError, kernel
+from sgsym.verify.running.check import check
+from sgsym.verify.running.contract import contract
+from sgsym.verify.running.subject import Output, Subject, SubjectFailure
+from tests.verify.running import subjects
+from tests.verify.running.subjects import fitted, padded, taps, valid
+
+failure, passed = partial(subjects.failure, max_length=None), partial(subjects.passed, max_length=None)
 
 
 def in_blocks(x, size):
@@ -24,6 +30,31 @@ def test_seams_and_wraps():
     )
     assert "--max-length" in failure(lambda x: valid(x[: len(x) % 65536]))
     assert "IndexError" in failure(lambda x: valid(x) + np.zeros(5000)[len(x)])
+
+
+@pytest.mark.parametrize("is_hit", [*(lambda n, r=r: n % 8 == r for r in (1, 4, 6)), lambda n: n % 1024 == 0])
+def test_the_remainder_of_a_block_is_dropped(is_hit):
+    def subject(x):
+        return valid(x) * np.r_[np.ones(len(x) - 9), not is_hit(len(x))]
+
+    assert "length: it is right on 23 samples, but on" in failure(subject, max_length=4999)
+
+
+def test_a_buffer_that_a_longer_call_leaves_dirty():
+    buffer = np.zeros(999)
+
+    def subject(x):
+        buffer[4 : len(x) + 4] = x
+        return valid(buffer[: len(x) + 8])
+
+    assert "state: the same call gives" in failure(subject, max_length=600)
+
+
+def test_outputs_that_are_cached_by_length():
+    kept = {}
+    assert "state: on an impulse, it gives the outputs of an earlier" in failure(
+        lambda x: kept.setdefault(len(x), valid(x)), max_length=99
+    )
 
 
 def test_a_running_sum_drifts():
@@ -58,6 +89,19 @@ def test_a_limit_on_the_length_is_no_fault_and_is_listed():
     assert passed(lambda x: in_blocks(x, 4096), max_length=4096)["not_tried"][0] == "more than 4,096 samples"
     with pytest.raises(ParameterError, match="max_length must be at least 23"):
         passed(valid, max_length=20)
+
+
+@pytest.mark.parametrize(("most", "cause"), [(65_535, "hang"), (5000, None)])
+def test_a_hang_on_long_signals_is_told_from_slowness(most, cause):
+    class Stuck(Subject):
+        timeout = 3600.0
+
+        def __call__(self, _, samples):
+            if len(samples) > most:
+                raise SubjectFailure("hang", "no answer")
+            return Output(valid(samples), samples.dtype)
+
+    assert check(Stuck(), contract(kernel(9, 2)))["cause"] == cause
 
 
 def caching(key, slots):
@@ -110,6 +154,16 @@ def test_a_wrong_power_of_delta(deriv, power):
     words = f"it divides by delta^{power}, not by delta^{deriv}"
     assert words in failure(subject, deriv=deriv, signature="filter", max_length=99)
     assert words in failure(subject, deriv=deriv, signature="filter", max_length=99, delta="1/10")
+
+
+def test_a_spacing_under_another_name_and_at_the_ends_alone():
+    def subject(x, window, degree, der=0, dx=1.0):
+        return fitted(x, window, degree, der) / np.pad(
+            np.full(len(x) - window + 1, dx**der), window // 2, constant_values=1
+        )
+
+    report = failure(subject, deriv=1, signature="filter", max_length=99)
+    assert "the first 4 and the last 4 outputs are 2.5 times those of fit" in report
 
 
 def test_a_spacing_that_cannot_be_set_is_listed():

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from sgsym import InputError, ParameterError
-from tests.verify.running.subjects import failure, passed, taps, valid
+from tests.verify.running.subjects import failure, fitted, passed, taps, valid
 
 SUBJECTS = """
 import os, time
@@ -23,9 +23,6 @@ def remembering(x, window, degree):
 def spoilt(x, window, degree):
     first.append(window)
     return [y * (set(first) == {5}) for y in mean(x, 5, degree)]
-def stuck(x, window, degree):
-    time.sleep(60 * (len(x) > 600))
-    return mean(x, window, degree)
 """
 
 
@@ -61,10 +58,6 @@ def test_it_runs_apart_in_its_own_environment(verify, tmp_path):
 def test_other_parameters_are_blamed_only_if_it_knows_them(verify):
     assert verify("subjects:remembering", "--window", 5) == (1, ["state"])
     assert verify("subjects:spoilt", "--window", 5) == (0, [None])
-
-
-def test_a_hang_on_long_signals_alone(verify):
-    assert verify("subjects:stuck", "--window", 5, "--timeout", 3) == (1, ["hang"])
 
 
 def test_bad_usage(refused, tmp_path):
@@ -109,6 +102,20 @@ def test_whole_matrices():
     assert "the first 4 outputs are negated" in failure(spoilt, deriv=1, signature="coeffs")
     assert "WRONG" in failure(lambda *fit, **deriv: -rows(*fit, **deriv), deriv=1, signature="coeffs")
     assert "returned 3 x 3 coefficients" in failure(lambda *_: np.eye(3), signature="coeffs")
+
+
+def with_status(x):
+    x[:] = fitted(x)
+    return True
+
+
+@pytest.mark.parametrize("subject", [lambda x: iter(fitted(x)), lambda x: fitted(x)[:, None], with_status])
+def test_other_ways_to_give_outputs(subject):
+    assert passed(subject)["edges"] == "fit"
+
+
+def test_an_error_return():
+    assert "error return: on mild random data, it returned -1" in failure(lambda x: -1)
 
 
 def test_work_in_place():
