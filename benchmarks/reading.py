@@ -124,12 +124,14 @@ def compare(folder: Path) -> None:
 
 
 def try_the_limit(folder: Path) -> None:
-    """One block of lines over and over, with other leading digits of x, since formatting each would take minutes."""
+    """One block of lines over and over, with other leading digits of x: formatting each would take minutes."""
     source, count = folder / "data.csv", 0
     pattern = lines(lambda row: f"#{row / 100:08.5f}", "%.5f")(range(BLOCK)).encode()
     with source.open("wb") as file:
         file.write(b"x,y\n")
-        while file.tell() + len(block := pattern.replace(b"#", b"%d" % (count // BLOCK + 1))) <= MAX_FILE_BYTES:
+        while (
+            file.tell() + len(block := pattern.replace(b"#", b"%d" % (count // BLOCK + 1))) <= MAX_FILE_BYTES
+        ):
             file.write(block)
             count += BLOCK
     size, own = source.stat().st_size, ours(source, Path(os.devnull), CAP)

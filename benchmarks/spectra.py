@@ -46,7 +46,9 @@ def outcome(lengths: Callable[[Path], set[int]], path: Path, declared: int) -> s
 
 
 if __name__ == "__main__":
-    files = [(path, count) for path in sorted(Path(sys.argv[1]).iterdir()) if (count := declared_points(path))]
+    files = [
+        (path, count) for path in sorted(Path(sys.argv[1]).iterdir()) if (count := declared_points(path))
+    ]
     own, peer = (Counter(outcome(lengths, *file) for file in files) for lengths in (ours, peers))
     print(f"| Of {len(files)} files | sgsym | jcamp |\n|---|--:|--:|")
     for name in OUTCOMES:

@@ -129,6 +129,7 @@ def _filtered(arguments: argparse.Namespace, series: Series) -> _Filtered:
         if arguments.noise is None:
             about |= summary(noises)
             series.notes.append(choosing.noise_note(noises, series.names))
+            choosing.remark_if_short(arguments, series)
     return _Filtered(result, about)
 
 

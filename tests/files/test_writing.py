@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import sys
 
 import numpy as np
 import openpyxl
@@ -9,6 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from sgsym import read_series, savgol_filter
 from sgsym.files.writing.digits import float_rows, squeezed
+from sgsym.io import progress
 
 FILTER = ["--window", 5, "--degree", 2]
 RANDOM = np.random.default_rng(0)
@@ -107,6 +109,35 @@ def test_labels_pass_through_untouched_and_apart(filtered):
     listed = json.loads(filtered(text.getvalue(), "json").read_text())["labels"]
     assert listed[2] == {"name": "water", "values": ["1.50", "2.25", "-3"]}
     assert np.load(filtered(text.getvalue(), "npy")).shape == (4, 40)
+
+
+@pytest.mark.parametrize(
+    ("label", "written"),
+    [
+        ("-a1", "'-a1"),
+        ("+b", "'+b"),
+        ("@c", "'@c"),
+        ("a-b", "a-b"),
+        ('5" wafer', '5" wafer'),
+        ("é 温", "é 温"),
+    ],
+)
+def test_one_odd_label_among_plain_ones_stays_text(label, written, filtered):
+    lines = [["name", *range(400, 430)], *([name, *RANDOM.normal(size=30)] for name in ("oak", label, "elm"))]
+    csv.writer(text := io.StringIO()).writerows(lines)
+    assert [row[0] for row in rows(filtered(text.getvalue(), "csv"))] == ["name", "oak", written, "elm"]
+
+
+@pytest.mark.parametrize("suffix", ["csv", "json", "xlsx"])
+def test_a_terminal_sees_the_progress_of_writing(suffix, tmp_path, cli, monkeypatch):
+    monkeypatch.setattr(progress, "_SILENT_SECONDS", 0)
+    monkeypatch.setattr(progress, "_REDRAW_SECONDS", 0)
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    (tmp_path / "in.csv").write_text("0,0\n1,1\n2,4\n3,9\n4,16\n")
+    assert (
+        "writing: 100%"
+        in cli("filter", tmp_path / "in.csv", *FILTER, "--output", tmp_path / f"o.{suffix}").err
+    )
 
 
 def test_pairs_of_different_length_stand_side_by_side(filtered):

@@ -10,7 +10,7 @@ from sgsym.files.values import is_number
 from sgsym.files.writing.arranging import Table, Texts
 from sgsym.files.writing.digits import Bytes, float_rows, squeezed
 
-_SIGNED = re.compile(r"\n\s*[-+]")
+_SIGNED = re.compile(r"\n[^\S\n]*[-+]")
 
 
 class _Style(NamedTuple):
