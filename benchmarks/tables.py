@@ -1,7 +1,7 @@
 """The table verifier: its speed, and what it makes of code with one number changed.
 
 python -m benchmarks.tables [--against CHECKOUT] [PATH ...]   speed, beside another version of sgsym
-python -m benchmarks.tables --corrupt PATH ...                each number of the right files changed in turn
+python -m benchmarks.tables --corrupt PATH ...                numbers of the right files changed in turn
 python -m benchmarks.tables --lexers PATH ...                 sgsym's tokens beside Pygments and tree-sitter
 """
 
@@ -23,6 +23,8 @@ from sgsym.verify.stored.scan import read_text, search_for
 from sgsym.verify.stored.tokens import DIALECTS, lexer, without_comments
 
 ROOT = Path(__file__).resolve().parent.parent
+UNDER_ZERO = re.compile(r"(?<![\d.])0\.?0*f? ?/ ?\Z")
+MOST_CHANGES = 25  # in one file, so that a few large tables do not make the score
 
 
 def files_in(paths):
@@ -80,12 +82,13 @@ def slipped(written, generator):
     return generator.choice(slips) + written[len(digits) :]
 
 
-def written_numbers(verdict):
+def written_numbers(verdict, text):
     """Where the entries and the norm of a filter stand in its file."""
     row, norm = verdict.match.row, verdict.match.stored.norm
     for role, cells in (("entries", verdict.match.stored.entries), ("norms", [norm, *row.division.repeats])):
         for cell in (part for whole in filter(None, cells) for part in whole.parts or [whole]):
-            if cell.end and cell.end > cell.start:
+            # Under a numerator of 0, any denominator is right.
+            if cell.end and cell.end > cell.start and not UNDER_ZERO.search(text, cell.start - 12, cell.start):
                 yield (cell.start, cell.end), role
 
 
@@ -98,9 +101,8 @@ def corruption(paths):
             continue
         counts["files"] += 1
         generator = random.Random(path.name)
-        for (start, end), role in dict(
-            n for verdict in verdicts.judged for n in written_numbers(verdict)
-        ).items():
+        numbers = sorted({number for verdict in verdicts.judged for number in written_numbers(verdict, text)})
+        for (start, end), role in generator.sample(numbers, min(len(numbers), MOST_CHANGES)):
             new = slipped(text[start:end], generator)
             after = examine(path.name, text[:start] + new + text[end:], search)[1]
             caught = not all(verdict.finding.ok for verdict in after.judged)

@@ -1,6 +1,6 @@
 """The one comparison of written numbers with an exact kernel. The errata and the verifier both use it."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -45,10 +45,14 @@ class Stored:
 
     @cached_property
     def values(self) -> list[int | Fraction]:
+        if self.kind == "integer" and max(map(abs, near := [c.approximate for c in self.entries])) < 1e15:
+            return list(map(int, near))
         return [cell.exact for cell in self.entries]
 
     @cached_property
     def over_one_denominator(self) -> tuple[list[int], int]:
+        if self.kind == "integer":
+            return list(map(int, self.values)), 1
         over = lcm(*[value.denominator for value in self.values])
         return [value.numerator * (over // value.denominator) for value in self.values], over
 
@@ -240,15 +244,16 @@ def _exactly_at(stored: Stored, k: Kernel, scale: Fraction) -> Comparison:
 
 def _voted_scale(stored: Stored, k: Kernel, nominal: Fraction | None) -> Fraction:
     """The scale at which most entries are exact."""
-    counts: Counter[tuple[int, int]] = Counter()
-    witnesses: dict[tuple[int, int], set[int]] = {}
-    for (value, numerator), count in Counter(zip(stored.values, k.numerators, strict=True)).items():
+    counts: dict[tuple[int, int], int] = defaultdict(int)
+    witnesses: dict[tuple[int, int], set[int]] = defaultdict(set)
+    values, over = stored.over_one_denominator
+    for (value, numerator), count in Counter(zip(values, k.numerators, strict=True)).items():
         if value and numerator:
-            top, bottom = value.numerator * k.denominator, value.denominator * numerator
+            top, bottom = value * k.denominator, over * numerator
             common = gcd(top, bottom) if bottom > 0 else -gcd(top, bottom)
             ratio = top // common, bottom // common
             counts[ratio] += count
-            witnesses.setdefault(ratio, set()).add(abs(numerator))
+            witnesses[ratio].add(abs(numerator))
     claimed = nominal.as_integer_ratio() if nominal is not None else None
     natural = {claimed, (k.denominator, 1), (-k.denominator, 1)}
     lone = len(set(map(abs, k.numerators)) - {0}) == 1

@@ -84,11 +84,14 @@ class Collector:
             self.end_run(bracket)
             bracket.targets, bracket.is_key = [], False
 
-    def called(self, bracket: Bracket, name: str, last: Value) -> None:
+    def called(self, bracket: Bracket, name: str, arguments: Sequence[Value]) -> None:
         """A statement that is a call, such as `taps.push_back(12.0 / 35)`, may add an entry to a row."""
-        if weight := last.constant:
-            context = partial(self.introductions.at, last.start, bracket)
-            self.fillings.appended((name, bracket.start), weight, last, context)
+        numbers = [(value, weight) for value in arguments if (weight := value.constant)]
+        if len(arguments) == 3 and len(numbers) == 2:
+            numbers.pop()  # the tolerance of a test
+        for value, weight in numbers[-1:]:
+            context = partial(self.introductions.at, value.start, bracket)
+            self.fillings.appended((name, bracket.start), weight, value, context)
 
     def drop_key(self, key: Value) -> None:
         """The numbers in a key, or in the subscripts of a target, are neither a row nor norms."""

@@ -7,7 +7,7 @@ from math import prod
 from sgsym.verify.cells import Cell, worked_out
 from sgsym.verify.stored.forms import Division
 
-_NEAR = 0.1  # of the right norm
+_NEAR = 10  # within a tenth of the right norm
 
 
 def _reciprocal(factor: Cell, scale: int | Fraction | None = None) -> Cell | None:
@@ -49,7 +49,7 @@ def right_norm(division: Division, scale: int | Fraction) -> Cell | None:
 
 def is_misprint_of(cell: Cell, scale: int | Fraction) -> bool:
     """Whether it is near the scale, or one slip of the hand from it: a digit changed, added, lost or swapped."""
-    if abs(cell.value - scale) <= scale * Fraction(_NEAR):
+    if abs(cell.exact - scale) * _NEAR <= scale:
         return True
     found, right = str(cell.exact), str(scale)
     shorter, longer = sorted((found, right), key=len)

@@ -4,13 +4,14 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
-from sgsym.verify.cells import worked_out
+from sgsym.verify.cells import worked_out, zero
 from sgsym.verify.stored import forms
 from sgsym.verify.stored.candidates import Candidate, Contents
 from sgsym.verify.stored.forms import ONE, Division, Form, Symbol, Weight, constant, variable
 
 # Operators that are not listed end an expression.
-PRECEDENCE = {"range": 1, "<<": 2, ">>": 2, "+": 3, "-": 3, "*": 4, "/": 4, "%": 4, "negate": 5, "^": 6}
+PRECEDENCE = {"range": 1, "slice": 1, "<<": 2, ">>": 2, "+": 3, "-": 3, "*": 4, "/": 4, "%": 4, "negate": 5, "at": 5, "^": 6}
+_PREFIXES = {"-": "negate", "*": "at"}
 SHORTEST_SUM = 3
 _HIGHEST_POWER = 64
 _LONGEST_NAME = 200
@@ -97,6 +98,18 @@ def applied(
     return value
 
 
+def _pointed_at(address: Value) -> Value:
+    """`*(p - 2)` is `p[-2]`."""
+    terms = {ONE: Weight(zero(address.start))} | (address.form or {})
+    pointer = next((symbol for symbol in terms if symbol != ONE), None)
+    if not pointer or pointer.subscripts or address.rows:
+        return address
+    del terms[pointer]
+    value = named(Symbol(pointer.name, (_subscript(Value(terms, address.start, address.end)),)), address.start, address.end)
+    value.uses = address.uses
+    return value
+
+
 def _power(base: Value, exponent: Value, end: int) -> Form | None:
     weight, power = base.constant, exponent.whole_number
     if weight and power is not None and abs(power) <= _HIGHEST_POWER and weight.value:
@@ -133,7 +146,7 @@ class Arithmetic:
             result.form = self._sum(operator, left, right)
         elif operator == "^":
             result.form = _power(left, right, right.end)
-        elif not left.constant:
+        elif operator == "slice" or not left.constant:
             result.form = left.form  # an index into a ring, or where a slice begins
         if result.form is None:
             self.emit(left)
@@ -200,8 +213,8 @@ class Expression:
             self._reduce(PRECEDENCE[operator])
             self.operators.append(operator)
             self.complete = False
-        elif operator == "-":
-            self.operators.append("negate")
+        elif operator in _PREFIXES:
+            self.operators.append(_PREFIXES[operator])
 
     def _reduce(self, least: int) -> None:
         while self.operators and PRECEDENCE[self.operators[-1]] >= least:
@@ -210,13 +223,15 @@ class Expression:
                 right.form, right.symbol = right.form and forms.negated(right.form), None
                 if right.argument:
                     right.argument = forms.negated({ONE: right.argument})[ONE]
+            elif operator == "at":
+                right = _pointed_at(right)
             else:
                 right = self.arithmetic.apply(operator, self.resolve(self.operands.pop()), right)
             self.operands.append(right)
 
     def result(self) -> Value | None:
         """The value so far, its last name not yet looked up. The expression starts afresh."""
-        while not self.complete and self.operators and self.operators.pop() == "negate":
+        while not self.complete and self.operators and self.operators.pop() in _PREFIXES.values():
             pass
         if self.operands:
             self._reduce(0)

@@ -35,7 +35,8 @@ class Weight(NamedTuple):
         if not self.factors and not self.divisors:
             return self.cell.exact
         top = self.cell.value * prod(cell.value for cell in self.factors)
-        return top / prod(cell.value for cell in self.divisors)
+        bottom = prod(cell.value for cell in self.divisors)
+        return top / bottom if bottom else 0  # a norm of 0 is kept, to be called wrong
 
     @property
     def implied(self) -> bool:
@@ -122,8 +123,6 @@ def multiplied(left: Form, right: Form) -> Form | None:
 def divided(left: Form, right: Form) -> Form | None:
     by = as_scale(right) or Weight(variable(ONE, 0)[ONE].cell, unknown=("a sum",))
     divisors = by.factors if by.implied else (by.cell, *by.factors)
-    if not all(_values(divisors)):
-        return None
     start = by.cell.start
     sign = -1.0 if by.cell.approximate < 0 else 1.0
     sizes = tuple(cell.negated() if cell.approximate < 0 else cell for cell in divisors)

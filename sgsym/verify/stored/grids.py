@@ -21,6 +21,7 @@ _LATEX_FRACTION = re.compile(r"\\[dt]?frac\{(-?\d+)\}\{(\d+)\}")
 _RULE = re.compile(r"[-=+|: _]{3,}")
 _NUMBER = re.compile(r"[-+\d.,/eE' \u00a0\u2009\u202f]*\d", re.ASCII)
 _ACCOUNTING = re.compile(r"\( ?(\d[\d.,/]*) ?\)|(\d[\d.,/]*)-", re.ASCII)
+_CODE = re.compile(r":.|^[{\[]+ ?-?\d| = ")
 _DIVISION = re.compile(r"/ ?(\d+)")
 _WORD = re.compile(r"[^ ]+")
 _DOTTED_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}(?:\.\d{3})+")
@@ -63,7 +64,7 @@ def _is_number(field: str) -> bool:
 def _belongs_to_table(line: _Line) -> bool:
     filled = [field for field in line.fields if field]
     words = [field for field in filled if not _is_number(field)]
-    if not filled or any(word.count(" ") > 2 or ":" in word[:-1] for word in words):
+    if not filled or any(word.count(" ") > 2 or _CODE.search(word) for word in words):
         return False
     labels = sum(label_of(word) is not None for word in words[:8])
     return 2 * len(words) <= len(filled) or 2 * labels >= len(words) or (labels > 0 and line.spans is None)

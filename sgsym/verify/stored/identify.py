@@ -87,6 +87,11 @@ def _labelled(row: Candidate, search: Search) -> Match | None:
     return best_of(as_stated(row, stated, search, [Frame()], support))
 
 
+def _is_plainly_right(match: Match) -> bool:
+    """A whole window that is exactly one filter is not another with several faults, whatever stands beside it."""
+    return match.clean and match.layout[:2] == Layout()[:2] and len(match.row.cells) == match.kernel.window > 3
+
+
 def _size(cell: Cell) -> float:
     return abs(cell.approximate)
 
@@ -114,7 +119,10 @@ class _Identifier:
         return {"words": words, "crowd": -max(log2(tried), 0) / 2 - 2 * row.view * (not row.shape)}
 
     def offer(self, row: Candidate, matches: Sequence[Match | None]) -> None:
-        if best := best_of([self.best.get(row), *matches]):
+        readings = list(filter(None, [self.best.get(row), *matches]))
+        if any(map(_is_plainly_right, readings)):
+            readings = [match for match in readings if len(match.comparison.wrong) < 2]
+        if best := best_of(readings):
             self.best[row] = best
 
     def sure(self, row: Candidate) -> Match | None:
@@ -142,11 +150,18 @@ class _Identifier:
                 owners.append((row, frame, support))
         for (row, frame, support), shapes in zip(owners, propose(runs), strict=True):
             for shape in shapes:
+                if self._is_decided(row):
+                    break
                 if shape.form == "full" or row.written_as not in ("sum", "range"):
                     layout = Layout(frame, shape.form)
                     self.offer(row, [read_as(row, layout, shape.kernel, self.search.template, support)])
-                    if (best := self.best.get(row)) and best.clean and best.bits >= _DECISIVE:
-                        break
+
+    def _is_decided(self, row: Candidate) -> bool:
+        """No other reading can do better than one that accounts for every number, and has bits to spare."""
+        best = self.best.get(row)
+        if not best or best.share < 1 or best.bits < _DECISIVE * (1 if best.clean else 2):
+            return False
+        return not best.layout.frame.keys and best.comparison.norm_factor == 1
 
     def guides(self, block: Sequence[Candidate], position: int) -> list[Match]:
         sides = (

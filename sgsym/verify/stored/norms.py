@@ -20,7 +20,7 @@ from sgsym.verify.stored.words import NAMES_A_NORM
 _NEAREST = 12  # scalars on each side of a row, or under one key
 _NEAREST_ARRAYS, _MOST_SHIFT = 4, 3  # an array of norms may begin with a few that have no row
 _LINES_TO_A_NORM = 25
-_PROMISING = SURE - 12  # a right norm, and a name that says so, can make up the rest
+_PROMISING = SURE - 16  # a right norm can make up the rest: it tells a ramp from an axis
 _KEY = re.compile(r"(?<![\d.])(\d{1,4})(?![\d.])\D{1,48}\Z")
 
 

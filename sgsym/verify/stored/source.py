@@ -139,7 +139,7 @@ class _Parser:
         operator = self._meaning(text, end)
         if operator in "+-" and self._begins_an_entry(start, end):
             self._finish(listed=True)
-        if operator == "range":
+        if operator in ("range", "slice"):
             self._range(start, end)
         if operator in PRECEDENCE:
             self.bracket.expression.operator(operator)
@@ -154,7 +154,7 @@ class _Parser:
         bracket = self.bracket
         in_a_subscript = bracket.callee and bracket.opener == "["
         if text.startswith("..") or (text == ":" and (self.dialect.colon_ranges or in_a_subscript)):
-            return "range"
+            return "slice" if bracket.callee else "range"
         if (
             text == "<<"
             and bracket.opener in "{"
@@ -166,7 +166,8 @@ class _Parser:
 
     def _begins_an_entry(self, start: int, end: int) -> bool:
         """Where blanks part the entries, `[a -b]` has two and `[a - b]` one."""
-        in_a_list = self.bracket.opener == "[" and not self.bracket.callee and not self.dialect.needs_commas
+        bracket, dialect = self.bracket, self.dialect
+        in_a_list = bracket.opener in [*dialect.list_openers] and not bracket.callee and not dialect.needs_commas
         return in_a_list and self.code[start - 1 : start].isspace() and not self.code[end : end + 1].isspace()
 
     def _range(self, start: int, end: int) -> None:
@@ -333,7 +334,7 @@ class _Parser:
         if callee.symbol and bracket.opener == "(" and arguments:
             value.rows = value.rows or self._range_call(callee.symbol.name, arguments, callee.start, end)
             if outer.opener in "{" and not outer.targets and not outer.expression.operators:
-                self.collector.called(outer, callee.symbol.name, arguments[-1])
+                self.collector.called(outer, callee.symbol.name, arguments)
         return value
 
     def _range_call(self, name: str, arguments: Sequence[Value], start: int, end: int) -> list[Candidate]:

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
+from itertools import pairwise
 from math import gcd
 
 from sgsym.verify.cells import zero
@@ -69,6 +70,12 @@ def _surface_of(lines: list[dict[int, Weight]], context: Context, name: str) -> 
     return grids
 
 
+def _wraps_round(places: Sequence[int]) -> bool:
+    """As 3, 4, 0, 1, 2 do. In a ring buffer, the order written may be the order in time."""
+    steps = [b - a for a, b in pairwise(places)]
+    return len({step % len(places) for step in steps}) == 1 and len(set(steps)) == 2
+
+
 def _readings(form: Form, block: Hashable, context: Context, name: str) -> Iterator[Candidate]:
     groups: dict[str, list[tuple[Symbol, Weight]]] = defaultdict(list)
     for symbol, weight in form.items():
@@ -83,6 +90,8 @@ def _readings(form: Form, block: Hashable, context: Context, name: str) -> Itera
         elif lines:
             places = range(max(lines[0]) + 1)
             yield from row_of(_filled(lines[0], places, terms[0][1].cell.start), block, context, name)
+            if _wraps_round(list(lines[0])):
+                yield from row_of(list(lines[0].values()), block, context, name)
     written = [(symbol, weight) for symbol, weight in form.items() if symbol != ONE]
     if not ordered and len(written) >= _FEWEST_UNINDEXED:
         by_name = sorted(written, key=lambda term: term[0])

@@ -1,4 +1,7 @@
-"""Parts code from comments, and splits it into tokens. One lexer serves all languages; only comments differ."""
+"""Parts code from comments, and splits it into tokens. One lexer serves all languages; only comments differ.
+
+Pygments and tree-sitter were measured against it: see "Choice of lexer" in docs/benchmarks.md.
+"""
 
 import re
 from dataclasses import dataclass
@@ -12,7 +15,7 @@ _SLASHES, _HASH = r"//[^\n]*", r"\#[^\n]*"
 _LINE_JOINS = r"\.\.\.[^\n]*"
 _NOT_NEWLINE = re.compile(r"[^\n]")
 _COMMENT_MARKS = re.compile(
-    r"^[ \t]*(?:/\*+|\*+(?!/)|//[/!]*|[#%;!']+|--+|\(\*|\"\"\")|\*+/|\*\)", re.MULTILINE
+    r"^[ \t]*(?:/\*+|\*+(?!/)|//[/!]*|[#%;!']+|--+|\(\*|\"\"\")|/\*+|\*+/|\*\)", re.MULTILINE
 )
 _FORTRAN_LIST = re.compile(r"\(/|/\)|(?i:\bdata\b)[^/\n]{1,80}/[^/]{1,20000}/")
 
@@ -26,6 +29,7 @@ class Dialect:
     single_quotes: bool = True
     colon_ranges: bool = False
     slashed_lists: bool = False
+    list_openers: str = "["
 
 
 _C_LIKE = Dialect((_BLOCK, _SLASHES))
@@ -44,7 +48,7 @@ _BY_SUFFIXES = {
         (r"![^\n]*", r"(?<![^\n])[Cc*][^\n]*", r"(?<=\n {5})[^ \n]"), slashed_lists=True
     ),
     "pas pp dpr lpr": Dialect((r"\{.*?(?:\}|\Z)", r"\(\*.*?(?:\*\)|\Z)", _SLASHES)),
-    "lisp lsp scm el clj": Dialect((r";[^\n]*",), False, False),
+    "lisp lsp scm el clj": Dialect((r";[^\n]*",), False, False, list_openers="[("),
     "lua hs adb ads vhd": Dialect((r"--[^\n]*",), single_quotes=False),
     "vb bas": Dialect((r"'[^\n]*", r"(?<= )_(?=\n)"), single_quotes=False),
 }
