@@ -88,7 +88,11 @@ def written_numbers(verdict, text):
     for role, cells in (("entries", verdict.match.stored.entries), ("norms", [norm, *row.division.repeats])):
         for cell in (part for whole in filter(None, cells) for part in whole.parts or [whole]):
             # Under a numerator of 0, any denominator is right.
-            if cell.end and cell.end > cell.start and not UNDER_ZERO.search(text, cell.start - 12, cell.start):
+            if (
+                cell.end
+                and cell.end > cell.start
+                and not UNDER_ZERO.search(text, cell.start - 12, cell.start)
+            ):
                 yield (cell.start, cell.end), role
 
 

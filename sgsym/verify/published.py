@@ -18,7 +18,7 @@ PAPERS = {
     "gorry1990": "Gorry (1990)",
 }
 _NUMERALS = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI")
-_WIDEST = 25
+WIDEST_PRINTED = 25
 _LABELS = re.compile(r"degree (\d+), deriv (\d+)")
 _CORRECTIONS = "steinier1972_I.txt"
 
@@ -104,7 +104,7 @@ def inherited_from(finding: Finding) -> str | None:
     """The printed table that has one of this finding's wrong numbers at the same place."""
     k = finding.kernel
     if (
-        k.window > _WIDEST
+        k.window > WIDEST_PRINTED
         or k.offset
         or finding.comparison.approximation
         or not (mine := _misprints(finding))

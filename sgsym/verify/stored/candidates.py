@@ -45,7 +45,8 @@ class Context:
 
     @cached_property
     def names_the_filter(self) -> bool:
-        return any(NAMES_THE_FILTER.search(f"{context.text} {context.remark}") for context in self.outwards())
+        texts = (text for context in self.outwards() for text in (context.text, context.remark))
+        return any(map(NAMES_THE_FILTER.search, texts))
 
     def outwards(self) -> Iterator["Context"]:
         context: Context | None = self

@@ -18,8 +18,8 @@ from sgsym.verify.stored.layouts import FORMS, MOST_DROPPED, Form, Layout, windo
 HIGHEST_DEGREE, HIGHEST_DERIV = 10, 6
 # Fewer filters are looked for off centre, or with entries dropped.
 _COMMON_DEGREE, _COMMON_DERIV, _EVERY_OFFSET_WINDOW = 5, 2, 25
-_SMOOTH_FROM = 40
-_PROPOSALS = 4
+_SMOOTH_FROM, _LEAST_AGREEMENT = 40, 0.4  # a row so long must be smooth, and agree in about half its entries
+_PROPOSALS = 4  # for each run: each costs an exact comparison
 _BATCH = 200_000  # comparisons at a time, to stay in the cache
 _EXACT = 2e-5  # what float32 can tell of a logarithm
 _ROUNDING = 0.6  # of the last place: half, and a margin
@@ -180,12 +180,16 @@ def _scores(runs: Sequence[Run], catalogue: _Catalogue) -> Floats:
     for anchor in (sizes.argmax(axis=1), 0 * each, 0 * each - 1):
         fitted = agreement(scales[each, anchor][:, None, :], slack + slack[each, anchor][:, None], usual)
         np.maximum(best, fitted - (bits[each, anchor] + _FOR_EXACTNESS)[:, None] / 2, out=best)
+    # A few precise entries that agree outweigh many that do not, as where a sine touches a polynomial.
+    best[best < _LEAST_AGREEMENT * gains.sum(axis=2) * (sizes.shape[1] >= _SMOOTH_FROM)] = -np.inf
     return np.asarray(best - _FOR_A_MISS * shares.sum(axis=2) - catalogue.costs)
 
 
 def _could_be_polynomial(run: Run) -> bool:
-    values = np.array([cell.approximate for cell in run.cells])
-    return bool(np.median(np.abs(np.diff(values, 2))) <= 0.5 * np.median(np.abs(values)))
+    """A long filter rises or falls at most steps, and turns no more often than its degree and a few slips allow."""
+    steps = np.sign(np.diff([cell.approximate for cell in run.cells]))
+    moving = steps[steps != 0]
+    return 2 * len(moving) > len(steps) and int(np.count_nonzero(np.diff(moving))) <= 2 * HIGHEST_DEGREE
 
 
 def propose(runs: Sequence[Run]) -> list[list[Shape]]:

@@ -74,7 +74,7 @@ class Collector:
         context = partial(self.introductions.at, value.start, bracket)
         for target in () if bracket.is_key else bracket.targets:
             self.names.assign(target, value, sums)
-            if entry:
+            if entry and not (value.argument and entry.cell.kind == "integer"):  # `x1 = sample(1)`
                 self.fillings.assigned(target, entry, value, context)
         if entry and bracket.run and entry.cell.approximate and entry.unknown != _shared_unknown(bracket.run):
             self.end_run(bracket)

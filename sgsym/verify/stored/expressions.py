@@ -10,7 +10,20 @@ from sgsym.verify.stored.candidates import Candidate, Contents
 from sgsym.verify.stored.forms import ONE, Division, Form, Symbol, Weight, constant, variable
 
 # Operators that are not listed end an expression.
-PRECEDENCE = {"range": 1, "slice": 1, "<<": 2, ">>": 2, "+": 3, "-": 3, "*": 4, "/": 4, "%": 4, "negate": 5, "at": 5, "^": 6}
+PRECEDENCE = {
+    "range": 1,
+    "slice": 1,
+    "<<": 2,
+    ">>": 2,
+    "+": 3,
+    "-": 3,
+    "*": 4,
+    "/": 4,
+    "%": 4,
+    "negate": 5,
+    "at": 5,
+    "^": 6,
+}
 _PREFIXES = {"-": "negate", "*": "at"}
 SHORTEST_SUM = 3
 _HIGHEST_POWER = 64
@@ -105,7 +118,11 @@ def _pointed_at(address: Value) -> Value:
     if not pointer or pointer.subscripts or address.rows:
         return address
     del terms[pointer]
-    value = named(Symbol(pointer.name, (_subscript(Value(terms, address.start, address.end)),)), address.start, address.end)
+    value = named(
+        Symbol(pointer.name, (_subscript(Value(terms, address.start, address.end)),)),
+        address.start,
+        address.end,
+    )
     value.uses = address.uses
     return value
 

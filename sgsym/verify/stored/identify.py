@@ -23,7 +23,8 @@ from sgsym.verify.surfaces import surfaces
 # Bits for the filter's name beside a row, for its name or other filters in the file, and for a word like "taps".
 _NAMED_BESIDE, _NAMED_IN_FILE, _SUGGESTED = 8.0, 5.0, 3.0
 _AS_ASKED, LABELLED = 4.0, 1000.0
-_FREE_TRIES = 8
+_FREE_TRIES = 8  # rows that cost nothing, where the filter is named
+_FEW, _ANOTHER_READING = 3, 2.0
 _MARGIN = 5.0  # what a row may yet gain, after the screen, from its mirror image and its norm
 _DECISIVE = 2 * SURE
 _REACH = 4  # rows, to the nearest neighbour that is a filter
@@ -88,8 +89,10 @@ def _labelled(row: Candidate, search: Search) -> Match | None:
 
 
 def _is_plainly_right(match: Match) -> bool:
-    """A whole window that is exactly one filter is not another with several faults, whatever stands beside it."""
-    return match.clean and match.layout[:2] == Layout()[:2] and len(match.row.cells) == match.kernel.window > 3
+    """A whole window that is exactly one filter is not another with faults, whatever stands beside it."""
+    return (
+        match.clean and match.layout[:2] == Layout()[:2] and len(match.row.cells) == match.kernel.window > 3
+    )
 
 
 def _size(cell: Cell) -> float:
@@ -116,12 +119,14 @@ class _Identifier:
         hinted = bool(SUGGESTS_A_FILTER.search(lead))
         words = _NAMED_BESIDE if beside else _NAMED_IN_FILE * self.named + _SUGGESTED * hinted
         tried = len(self.rows) / (_FREE_TRIES if beside or self.named else 1)
-        return {"words": words, "crowd": -max(log2(tried), 0) / 2 - 2 * row.view * (not row.shape)}
+        # Three numbers are like some filter so often that each other row counts in full.
+        crowd = max(log2(tried), 0) / (1 if len(row.cells) <= _FEW else 2)
+        return {"words": words, "crowd": -crowd - _ANOTHER_READING * row.view * (not row.shape)}
 
     def offer(self, row: Candidate, matches: Sequence[Match | None]) -> None:
         readings = list(filter(None, [self.best.get(row), *matches]))
         if any(map(_is_plainly_right, readings)):
-            readings = [match for match in readings if len(match.comparison.wrong) < 2]
+            readings = [match for match in readings if match.clean]
         if best := best_of(readings):
             self.best[row] = best
 

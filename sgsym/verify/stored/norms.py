@@ -232,6 +232,9 @@ def with_separate_norms(
     for match in bare:
         if norm := _norm_of(match, election):
             normed = with_norm(match, norm)
-            # A filter does not cease to be one because its norm is wrong.
-            found[match.row] = normed.supported(norm=max(match.bits - normed.bits, 0))
+            # A filter does not cease to be one because its norm is wrong. Nor does a lone ramp become one
+            # because some number is nearly its norm.
+            lost = match.bits - normed.bits
+            lone = not _agrees(match, norm) and match.support.get("neighbours", 0) <= 0
+            found[match.row] = normed.supported(norm=lost if lone else max(lost, 0))
     return found

@@ -13,6 +13,7 @@ from math import factorial, log2
 from sgsym.exact.kernel import Kernel, varied
 from sgsym.verify.cells import Cell, kind_of
 from sgsym.verify.compare import Comparison, Stored, compare, compare_unreversed
+from sgsym.verify.published import WIDEST_PRINTED
 from sgsym.verify.stored.candidates import Candidate
 from sgsym.verify.stored.catalogue import rarity
 from sgsym.verify.stored.divisions import is_misprint_of, likeliest_norm, right_norm, wrong_norm
@@ -186,13 +187,13 @@ def _scale_support(comparison: Comparison, layout: Layout) -> float:
 def _is_a_slip(comparison: Comparison, scale_support: float) -> bool:
     """Another filter, made on purpose, would still pass a constant, or stop it. One slip spoils that."""
     stored, k = comparison.stored, comparison.kernel
-    if not stored.norm or not scale_support or comparison.approximation or stored.kind != "integer":
+    if not scale_support or comparison.approximation or stored.kind == "decimal":
         return False
     one = (
         len({abs(k.numerators[index]) for index in comparison.wrong}) <= 1
         and 2 * len(comparison.wrong) < k.window
     )
-    return one and (not comparison.wrong or sum(stored.values) != (0 if k.deriv else stored.norm.exact))
+    return one and (not comparison.wrong or sum(stored.values) != (0 if k.deriv else stored.nominal_scale(0)))
 
 
 def _plain_terms(comparison: Comparison, layout: Layout, telling: float, share: float) -> float:
@@ -213,7 +214,12 @@ def _weigh(row: Candidate, layout: Layout, comparison: Comparison, turned: bool)
     slip = not comparison.clean and _is_a_slip(comparison, support)
     scale = 0.0
     if support and stored.kind != "decimal" and not comparison.approximation and not comparison.fixed_point:
-        scale = _size_bits(k.denominator) * min(2 * share, 1) * support
+        written = (
+            min(k.denominator, stored.norm.approximate)
+            if stored.norm and layout.frame.norm
+            else k.denominator
+        )
+        scale = _size_bits(written) * min(2 * share, 1) * support
     elif not support and abs(comparison.scale) != k.denominator and not comparison.fixed_point:
         # One entry went into finding the scale, unless that is a small multiple of the usual one.
         multiple, left = divmod(abs(comparison.scale), k.denominator)
@@ -258,7 +264,8 @@ def _compared(row: Candidate, stored: Stored, k: Kernel) -> Comparison:
 def _scored(row: Candidate, layout: Layout, comparison: Comparison, support: Terms, turn: bool) -> Match:
     k, stored = comparison.kernel, comparison.stored
     match = Match(row, layout, stored, comparison, False, *_weigh(row, layout, comparison, False), support)
-    mostly_wrong = 2 * len(comparison.wrong) > k.window >= 5 and not comparison.approximation
+    mostly_wrong = 2 * len(comparison.wrong) > k.window and 5 <= k.window <= WIDEST_PRINTED
+    mostly_wrong &= not comparison.approximation
     if not k.offset and not row.shape and (mostly_wrong or (turn and comparison.wrong)):
         turned = compare_unreversed(stored, k)
         other = Match(row, layout, stored, turned, True, *_weigh(row, layout, turned, True), support)

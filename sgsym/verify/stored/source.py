@@ -167,7 +167,9 @@ class _Parser:
     def _begins_an_entry(self, start: int, end: int) -> bool:
         """Where blanks part the entries, `[a -b]` has two and `[a - b]` one."""
         bracket, dialect = self.bracket, self.dialect
-        in_a_list = bracket.opener in [*dialect.list_openers] and not bracket.callee and not dialect.needs_commas
+        in_a_list = (
+            bracket.opener in [*dialect.list_openers] and not bracket.callee and not dialect.needs_commas
+        )
         return in_a_list and self.code[start - 1 : start].isspace() and not self.code[end : end + 1].isspace()
 
     def _range(self, start: int, end: int) -> None:

@@ -166,7 +166,8 @@ def _may_be_weighted(row: Candidate, deriv: int) -> bool:
 
 
 def _as_it_stands(match: Match) -> bool:
-    return not match.row.view and match.layout.frame == Frame()
+    """Three numbers resemble some filter or other, and so does any row once it is cut about."""
+    return not match.row.view and match.layout.frame == Frame() and len(match.row.cells) > 3
 
 
 class _Judge:
@@ -217,7 +218,10 @@ class _Judge:
             return
         k, deriv = None, _symmetry(core)
         if guide and claim.keyed and not guide.kernel.offset and not guide.row.shape:
-            k = _asked_for(claim, 0, guide.kernel.degree, guide.kernel.deriv, Stated())
+            # One chain of branches may follow another, with the next derivative.
+            order = deriv if deriv is not None and layout.form == "full" else guide.kernel.deriv
+            order = guide.kernel.deriv if (order - guide.kernel.deriv) % 2 == 0 else order
+            k = _asked_for(claim, 0, max(guide.kernel.degree, order), order, Stated())
         elif called and deriv is not None and not _may_be_weighted(row, deriv):
             layout = Layout(layout.frame)
             degree = weak.kernel.degree if weak and weak.clean else _USUAL_DEGREE
