@@ -1,8 +1,10 @@
+import hashlib
 import json
 
 import pytest
 
 import sgsym
+from sgsym.verify.published import printed_tables
 from tests.conftest import ROOT
 
 
@@ -51,17 +53,15 @@ def test_the_verifier_agrees_and_passes_all_that_is_generated():
     assert [(entry["file"], entry["line"]) for entry in others if not entry["ok"]] == []
 
 
-def test_the_printed_files_hold_the_transcription(reference_data):
-    from sgsym.verify.stored.grids import read_grids
-
-    sources = sorted(reference_data("published").glob("*.json"))
-    assert len(sources) == 20
-    for source in sources:
-        rows = read_grids((ROOT / f"tables/printed/{source.stem}.txt").read_text())
-        found = [
-            ([int(cell.text) if cell.text else None for cell in row.cells], row.division.divisors[0].value)
-            for row in rows
+def test_the_printed_numbers_are_as_transcribed():
+    """A misprint that someone corrects in tables/printed/ would go unnoticed otherwise."""
+    tables = sorted(printed_tables(), key=lambda table: f"{table.paper}_{table.numeral}.")
+    rows = [
+        [
+            [int(cell.text) if cell.text else None for cell in column.cells],
+            int(column.division.divisors[0].text),
         ]
-        assert found == [
-            (entry["printed"], entry["norm"]) for entry in json.loads(source.read_text())["filters"]
-        ]
+        for table in tables
+        for column in table.columns
+    ]
+    assert hashlib.sha256(json.dumps(rows).encode()).hexdigest()[:16] == "f63354487c282beb"

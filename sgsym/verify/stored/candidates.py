@@ -79,6 +79,7 @@ class Candidate:
     whole: "Candidate | None" = None  # the longer run that this one was cut from
     unread: str | None = None  # an entry that is not a number
     bracketed: bool = True  # or else merely numbers that follow one another, as in any text
+    among_arguments: bool = False  # of a call that has others too
     in_comment: bool = False
 
     @cached_property

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from sgsym.exact.kernel import Kernel, varied
 from sgsym.verify.stored.candidates import Candidate, Context
 from sgsym.verify.stored.neighbours import related
-from sgsym.verify.stored.score import Match
+from sgsym.verify.stored.score import MOSTLY_RIGHT, Match
 from sgsym.verify.stored.words import (
     NAMES_IT_IN_FULL,
     NAMES_TAPS,
@@ -90,7 +90,7 @@ def _keyed(block: Sequence[Candidate], matches: dict[Candidate, Match]) -> dict[
     votes: dict[str, list[tuple[int, Kernel]]] = defaultdict(list)
     for row in block:
         match = matches.get(row)
-        if match and match.share > 0.7 and all(cell.text for cell in match.stored.entries):
+        if match and match.share > MOSTLY_RIGHT and all(cell.text for cell in match.stored.entries):
             for slot, key in keys[row].items():
                 votes[slot].append((key, match.kernel))
     windows = [slot for slot in votes if _role(votes[slot], False, False) == "window"]
@@ -191,7 +191,13 @@ def is_called_the_filter(row: Candidate, file_name: str, others: Counter[Hashabl
 
     `others` counts the filters of the file by block. Where it has some, a distant name may be about those.
     """
-    if row.view or row.in_comment or row.written_as == "range" or names_a_helper(row.name):
+    if (
+        row.view
+        or row.in_comment
+        or row.among_arguments
+        or row.written_as == "range"
+        or names_a_helper(row.name)
+    ):
         return False
     said_here = NAMES_IT_IN_FULL.search(comments_above(row) + row.context.remark)
     if row.written_as == "sum":

@@ -154,8 +154,11 @@ class Collector:
         rows = list_candidates(run, stem(name), context, name)
         for row in rows:
             row.bracketed = bool(bracket.opener or name)
+            row.among_arguments = bool(bracket.callee) and bracket.place >= len(run)
         self.contents.rows += rows
         bracket.own += rows
+        for target in bracket.targets if rows and not bracket.is_key else ():
+            self.names.assign(target, Value(None, first.start, rows[0].end, rows=rows), ())
         if self.last_scalar and rows:
             # The centre of a half is sometimes kept apart, just before it.
             centre, label = self.last_scalar

@@ -16,7 +16,7 @@ from sgsym.verify.stored.divisions import likeliest_norm
 from sgsym.verify.stored.layouts import FORMS, Frame, Layout, frames, unframe
 from sgsym.verify.stored.neighbours import among, in_one_form, like
 from sgsym.verify.stored.norms import with_separate_norms
-from sgsym.verify.stored.score import SURE, Match, Terms, best_of, read_as
+from sgsym.verify.stored.score import MOSTLY_RIGHT, SURE, Match, Terms, best_of, read_as
 from sgsym.verify.stored.words import SUGGESTS_A_FILTER
 from sgsym.verify.surfaces import surfaces
 
@@ -230,7 +230,7 @@ class _Identifier:
 
     def open_views(self) -> Iterator[Candidate]:
         """Numbers that are filters as they were written need no other reading."""
-        sure = (match for row in self.rows if (match := self.sure(row)) and match.share > 0.7)
+        sure = (match for row in self.rows if (match := self.sure(row)) and match.share > MOSTLY_RIGHT)
         taken = {cell for match in sure for cell in match.row.cells}
         for row in self.rows:
             if row.view and (row.shape or 2 * sum(cell in taken for cell in row.cells) < len(row.cells)):

@@ -14,12 +14,17 @@ from typing import NamedTuple
 from sgsym.verify.cells import Cell, worked_out
 from sgsym.verify.stored.candidates import Candidate, Contents, Scalar, Source, stem
 from sgsym.verify.stored.divisions import is_misprint_of, likeliest_norm, right_norm, wrong_norm
-from sgsym.verify.stored.score import SURE, Match, with_norm
+from sgsym.verify.stored.score import MOSTLY_RIGHT, SURE, Match, with_norm
 from sgsym.verify.stored.words import NAMES_A_NORM
 
 _NEAREST = 12  # scalars on each side of a row, or under one key
 _NEAREST_ARRAYS, _MOST_SHIFT = 4, 3  # an array of norms may begin with a few that have no row
-_LINES_TO_A_NORM = 25
+_LINES_TO_A_NORM, _LINES_TO_A_NAME = (
+    25,
+    4,
+)  # for a number that is right; for a wrong one that is called the norm
+_NO_COINCIDENCE = 200  # a greater number that equals the norm is the norm, wherever it stands
+_REACH_OF_A_SLIP = ((100, 2), (20, 0))  # above this norm, a slip of it within so many lines is no chance
 _PROMISING = SURE - 16  # a right norm can make up the rest: it tells a ramp from an axis
 _KEY = re.compile(r"(?<![\d.])(\d{1,4})(?![\d.])\D{1,48}\Z")
 
@@ -163,33 +168,41 @@ class _Election:
         self.right: Counter[Hashable] = Counter()
         self.spoken_for: set[int] = set()
         for match in matches:
-            for slot, cell, _, _ in self.offers[match.row] if match.share > 0.7 else ():
+            for slot, cell, _, _ in (
+                self.offers[match.row] if match.share > MOSTLY_RIGHT and match.bits >= 0 else ()
+            ):
                 if _agrees(match, cell):
                     self.right[slot] += 1
                     self.spoken_for.add(cell.start)
                 self.offered[slot] += _agrees(match, cell) or match.bits >= SURE
 
-    def _holds_norms(self, match: Match, offer: _Offer) -> bool:
+    def _is_trusted(self, slot: Hashable, witnesses: int) -> bool:
+        """Whether it is right for so many rows, and for half of those that it is offered to."""
+        return self.right[slot] >= witnesses and 2 * self.right[slot] >= self.offered[slot]
+
+    def _is_a_wrong_norm(self, match: Match, offer: _Offer, named: bool, lines: int) -> bool:
+        """To blame a number takes more than to accept one: it may be a key, a placeholder or another row's."""
         slot, cell, name, beside = offer
-        right, scale = self.right[slot], match.right_norm
-        mostly_right = right > 0 and 2 * right >= self.offered[slot]
-        named, lines = self.around.is_named(name), self.around.lines_between(match.row, cell)
-        if _agrees(match, cell):
-            return (
-                named or (mostly_right and right > 1) or (beside and lines <= _LINES_TO_A_NORM) or scale > 200
-            )
-        if cell.start in self.spoken_for and not (mostly_right and right > 1):
-            return False  # another row's
-        if (
-            cell.approximate in (match.kernel.window, match.kernel.window // 2)
-            and not named
-            and not mostly_right
-        ):
-            return False  # its key
-        if is_misprint_of(cell, scale):
-            return named or mostly_right or (beside and scale > 20 and lines <= (2 if scale > 100 else 0))
-        placeholder = cell.kind != "integer" or (not right and self.around.assigned[name] > 1)
-        return not placeholder and ((mostly_right and right > 1) or (named and (mostly_right or lines <= 4)))
+        vouched = named or self._is_trusted(slot, 1)
+        if cell.start in self.spoken_for and not self._is_trusted(slot, 2):
+            return False
+        if cell.approximate in (match.kernel.window, match.kernel.window // 2) and not vouched:
+            return False
+        if is_misprint_of(cell, match.right_norm):
+            reach = next((lines for least, lines in _REACH_OF_A_SLIP if match.right_norm > least), -1)
+            return vouched or (beside and lines <= reach)
+        if cell.kind != "integer" or (not self.right[slot] and self.around.assigned[name] > 1):
+            return False
+        return self._is_trusted(slot, 2) or (
+            named and (self._is_trusted(slot, 1) or lines <= _LINES_TO_A_NAME)
+        )
+
+    def _holds_the_norm(self, match: Match, offer: _Offer) -> bool:
+        named, lines = self.around.is_named(offer.name), self.around.lines_between(match.row, offer.cell)
+        if not _agrees(match, offer.cell):
+            return self._is_a_wrong_norm(match, offer, named, lines)
+        near = offer.beside and lines <= _LINES_TO_A_NORM
+        return named or near or self._is_trusted(offer.slot, 2) or match.right_norm > _NO_COINCIDENCE
 
     def choose(self, match: Match) -> _Offer | None:
         def standing(offer: _Offer) -> tuple[bool, int, bool, bool]:
@@ -197,7 +210,7 @@ class _Election:
             trusted = right > 1 and 2 * right > self.offered[offer.slot]
             return trusted, right, _agrees(match, offer.cell), self.around.is_named(offer.name)
 
-        offers = [offer for offer in self.offers[match.row] if self._holds_norms(match, offer)]
+        offers = [offer for offer in self.offers[match.row] if self._holds_the_norm(match, offer)]
         return max(offers, key=standing, default=None)
 
 
@@ -228,13 +241,13 @@ def with_separate_norms(
     if not bare:
         return {}
     election = _Election(voters, _Surroundings(contents, source, matches))
-    found = {}
+    found, named = {}, {scalar.cell for scalar in election.around.named}
     for match in bare:
         if norm := _norm_of(match, election):
             normed = with_norm(match, norm)
             # A filter does not cease to be one because its norm is wrong. Nor does a lone ramp become one
-            # because some number is nearly its norm.
+            # because some nameless number is nearly its norm.
             lost = match.bits - normed.bits
-            lone = not _agrees(match, norm) and match.support.get("neighbours", 0) <= 0
-            found[match.row] = normed.supported(norm=lost if lone else max(lost, 0))
+            vouched = _agrees(match, norm) or norm in named or match.support.get("neighbours", 0) > 0
+            found[match.row] = normed.supported(norm=max(lost, 0) if vouched else lost)
     return found

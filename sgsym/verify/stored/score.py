@@ -22,6 +22,7 @@ from sgsym.verify.stored.words import NAMES_A_BASIS, NAMES_TAPS, NAMES_THE_FILTE
 from sgsym.verify.surfaces import Surface
 
 SURE, LIKELY = 11.0, 8.0  # a row is judged from the first, and counted as not checked from the second
+MOSTLY_RIGHT = 0.7  # the share of its entries that must agree before a row can speak for others
 
 # All in bits. They were set on public code: the least that leaves no false alarm, and catches planted slips.
 _MIRROR_IMAGE = 1.5  # a second half adds little: Gaussians are symmetric too
@@ -187,8 +188,10 @@ def _scale_support(comparison: Comparison, layout: Layout) -> float:
 def _is_a_slip(comparison: Comparison, scale_support: float) -> bool:
     """Another filter, made on purpose, would still pass a constant, or stop it. One slip spoils that."""
     stored, k = comparison.stored, comparison.kernel
-    if not scale_support or comparison.approximation or stored.kind == "decimal":
+    if not scale_support or comparison.approximation:
         return False
+    if stored.kind == "decimal":
+        return len(comparison.wrong) == 1 and k.window > 3
     one = (
         len({abs(k.numerators[index]) for index in comparison.wrong}) <= 1
         and 2 * len(comparison.wrong) < k.window
@@ -242,7 +245,7 @@ def _weigh(row: Candidate, layout: Layout, comparison: Comparison, turned: bool)
         "layout": _frame_bits(row, layout, comparison),
         "rarity": -rarity(k.window, k.degree, k.deriv, 2 * float(k.offset), layout.form),
         "faults": -faults,
-        "another kind": -max(_ANOTHER_KIND, entries) * (other and not slip),
+        "another kind": -max(_ANOTHER_KIND, entries) * (other and not (slip and stored.kind != "decimal")),
     }, share
 
 

@@ -36,7 +36,7 @@ _C_LIKE = Dialect((_BLOCK, _SLASHES))
 _SCRIPT = (_HASH, r'""".*?(?:"""|\Z)', r"'''.*?(?:'''|\Z)")
 PLAIN = Dialect((_BLOCK, r"(?<!:)" + _SLASHES), needs_commas=False, single_quotes=False, colon_ranges=True)
 _BY_SUFFIXES = {
-    "c h cc cpp cxx hpp hh hxx inc inl ino pde cu cs java kt scala swift go dart": _C_LIKE,
+    "c h cc cpp cxx hpp hh hxx inc inl ino pde cu cuh cs java kt scala swift go dart": _C_LIKE,
     "js mjs cjs jsx ts tsx json php glsl hlsl cl groovy": _C_LIKE,
     "rs v sv zig": Dialect((_BLOCK, _SLASHES), single_quotes=False),
     "py pyx pyi rb pl toml yaml yml": Dialect(_SCRIPT),

@@ -16,7 +16,7 @@ from sgsym.verify.stored.claims import Claim, claims_in, is_called_the_filter, s
 from sgsym.verify.stored.divisions import likeliest_norm
 from sgsym.verify.stored.identify import LABELLED, Search, kernel_or_none
 from sgsym.verify.stored.layouts import Frame, Layout, unframe
-from sgsym.verify.stored.score import LIKELY, SURE, Match, is_plain, read_as, with_norm
+from sgsym.verify.stored.score import MOSTLY_RIGHT, LIKELY, SURE, Match, is_plain, read_as, with_norm
 
 NO_SUCH_FILTER = "not a Savitzky-Golay filter"
 OTHER_WINDOW, OTHER_DEGREE = "another window than stated", "another degree than stated"
@@ -140,7 +140,7 @@ def _against(row: Candidate, layout: Layout, k: Kernel, search: Search, weak: Ma
         finding = Finding(
             match.comparison, [], [], {NO_SUCH_FILTER: f"it has {len(core)} entries, not {count}"}, k
         )
-    if weak and weak.share > 0.7 and weak.kernel.window > k.window and not finding.ok:
+    if weak and weak.share > MOSTLY_RIGHT and weak.kernel.window > k.window and not finding.ok:
         detail = f"this is the row of window {weak.kernel.window}, with entries missing"
         finding.causes["dropped entry or missing comma"] = detail
     return Verdict(match, finding, Claim(k.window, keyed=True))

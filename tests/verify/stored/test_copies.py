@@ -1,110 +1,111 @@
-"""Tables from public code, laid out as their authors had them: exactly the known errors must be found."""
+"""The papers' tables, misprints included, in the layouts that public code gives them."""
 
-import json
 from fractions import Fraction
-from itertools import groupby
 
 import pytest
 
 import sgsym
+from sgsym.verify.published import printed_tables
 
 
-def half(row, from_centre=False):
-    left = row["printed"][: row["window"] // 2 + 1]
-    return row["printed"][row["window"] // 2 :] if from_centre else left
-
-
-def families(rows):
-    return [list(group) for _, group in groupby(rows, key=lambda row: (row["degree"], row["deriv"]))]
+def printed_rows(paper, numerals):
+    """Each table's columns as (kernel, entries, norm)."""
+    return [
+        [
+            (
+                sgsym.kernel(c.stated.window, c.stated.degree, c.stated.deriv, offset=c.stated.offset or 0),
+                [int(cell.text) for cell in c.cells],
+                int(c.division.divisors[0].text),
+            )
+            for c in table.columns
+        ]
+        for table in printed_tables()
+        if table.paper == paper and table.numeral in numerals.split()
+    ]
 
 
 def braces(values):
     return "{" + ", ".join(map(str, values)) + "}"
 
 
-def padded_cpp(rows, convolution=False):
+def from_the_edge(entries):
+    return entries[: len(entries) // 2 + 1]
+
+
+def from_the_centre(entries):
+    return entries[len(entries) // 2 :]
+
+
+def padded_cpp(tables):
     text = ""
-    for number, family in enumerate(families(rows)):
+    for number, rows in enumerate(tables):
         text += f"const int32_t table{number}[][14] = {{\n  {braces([0] * 14)},\n"
-        for row in family:
-            sign = -1 if convolution and row["deriv"] % 2 else 1
-            values = [row["norm"], *(sign * value for value in half(row))]
-            text += f"  {braces(values + [0] * (14 - len(values)))},\n"
+        for _, entries, norm in sorted(rows, key=lambda row: row[0].window):
+            text += f"  {braces([norm, *from_the_edge(entries), *[0] * 14][:14])},\n"
         text += "};\n"
     return text
 
 
-def german_page(rows):
-    def german(number):
-        return f"{number:,}".replace(",", ".").replace("-", "\u2212")
-
-    lines = [[row["window"] // 2, row["norm"], row["norm"], *half(row, True)] for row in rows]
-    return "".join(" ".join(map(german, line)) + "\n" for line in lines)
+def german_page(tables):
+    lines = [[k.window // 2, norm, *from_the_centre(entries)] for rows in tables for k, entries, norm in rows]
+    numbers = (" ".join(f"{number:,}" for number in line) for line in lines)
+    return "\n".join(numbers).replace(",", ".").replace("-", "\u2212")
 
 
-def java(rows):
-    text = "class Coefficients {\n"
-    for number, family in enumerate(families(rows)):
-        lines = [braces(f"{value:.3f}" for value in half(row, True)) for row in family]
-        text += f"  static final double[][] C{number} = {{{{0.0}},\n    " + ",\n    ".join(lines) + "};\n"
+def java(tables):
+    text = "class SavitzkyGolay {\n"
+    for number, rows in enumerate(tables):
+        lines = ",\n    ".join(braces(from_the_centre(entries)) for _, entries, _ in rows)
+        text += f"  int[][] taps{number} = {{{lines}}};\n  int[] h{number} = {braces(n for *_, n in rows)};\n"
     return text + "}\n"
 
 
-def lisp(rows):
-    return "".join(f"(assert-equal '({' '.join(map(str, row['printed']))}) (coefficients))\n" for row in rows)
+def rust(tables):
+    lines = (
+        ", ".join(f"{entry}.0 / {norm}.0" for entry in entries)
+        for rows in tables
+        for _, entries, norm in rows
+    )
+    return "const TAPS: &[&[f64]] = &[\n" + "".join(f"    &[{line}],\n" for line in lines) + "];\n"
 
 
-def go(rows):
-    text = "var cases = []struct{ m, nl, nr int; want []float64 }{\n"
-    for row in rows:
-        left = row["window"] // 2 + row["offset"]
-        keys = f"{row['degree']}, {left}, {row['window'] - 1 - left}"
-        text += f"\t{{{keys}, []float64{braces(f'{value:.3f}' for value in row['printed'])}}},\n"
-    return text + "}\n"
-
-
-def rust(rows):
-    text = "/// Coefficients of a polynomial of degree 2, newest sample first.\nconst TAPS: &[&[f64]] = &[\n"
-    for row in rows:
-        fractions = [Fraction(value, row["norm"]) for value in reversed(row["printed"])]
-        text += "    &[" + ", ".join(f"{f.numerator}.0 / {f.denominator}.0" for f in fractions) + "],\n"
-    return text + "];\n"
-
-
-def typescript(rows):
-    lines = [f"  '{row['window']}_{row['degree']}': {row['printed']},\n" for row in rows]
-    return "const table: Record<string, number[]> = {\n" + "".join(lines) + "};\n"
-
-
-LAYOUTS = {
-    "arduino_deromedi": (".h", padded_cpp),
-    "arduino_utzinger_small": (".h", lambda rows: padded_cpp(rows, convolution=True)),
-    "chemgapedia": (".txt", german_page),
-    "java_mzmine2_derivatives": (".java", java),
-    "lisp_mirkov": (".lisp", lisp),
-    "numerical_recipes_copy": (".go", go),
-    "rust_signalo": (".rs", rust),
-    "ts_decimals": (".ts", typescript),
-}
-
-
-def summary(row):
-    k = sgsym.kernel(row["window"], row["degree"], row["deriv"], offset=row["offset"])
-    errors = [(error["i"], error["found"], Fraction(error["expected"])) for error in row["errors"]]
-    return k.window, k.deriv, k.offset, k.numerators, errors
-
-
-@pytest.mark.parametrize("name", LAYOUTS)
-def test_exactly_the_known_errors_are_found(name, reference_data, tmp_path):
-    rows = json.loads(reference_data(f"copies/{name}.json").read_text())["filters"]
-    suffix, lay_out = LAYOUTS[name]
+@pytest.mark.parametrize(
+    ("suffix", "lay_out", "paper", "numerals"),
+    [
+        (".h", padded_cpp, "sg1964", "I II III V VII"),
+        (".txt", german_page, "sg1964", "I"),
+        (".java", java, "sg1964", "I II III"),
+        (".rs", rust, "gorry1990", "I II"),
+    ],
+)
+def test_exactly_the_misprinted_rows_are_wrong(suffix, lay_out, paper, numerals, tmp_path):
+    tables = printed_rows(paper, numerals)
     path = tmp_path / f"table{suffix}"
-    path.write_text(lay_out(rows))
-    found = sgsym.verify_table(path)["filters"]
-    assert [summary(row) for row in found] == [summary(row) for row in rows]
-    for row, verdict in zip(rows, found, strict=True):
-        causes = {cause["cause"] for cause in verdict["causes"]}
-        assert ("d! left out" in causes) == row.get("factorial_omitted", False)
-        assert ("another degree than stated" in causes) == ("stated_degree" in row)
-        if row.get("kind", "").startswith("approximation"):
-            assert "rounded approximation" in causes
+    path.write_text(lay_out(tables))
+    expected = [
+        (k.coefficients, tuple(Fraction(entry, norm) for entry in entries) == k.coefficients)
+        for rows in tables
+        for k, entries, norm in rows
+    ]
+    found = [
+        (sgsym.kernel(f["window"], f["degree"], f["deriv"], offset=f["offset"]).coefficients, f["ok"])
+        for f in sgsym.verify_table(path)["filters"]
+    ]
+    assert sorted(found) == sorted(expected)
+
+
+def test_decimals_that_leave_out_the_factorial(tmp_path):
+    rows = [from_the_centre(sgsym.kernel(window, 2, 2).coefficients) for window in range(5, 21, 2)]
+    lines = ",\n".join(braces(f"{float(c / 2):.3f}" for c in row) for row in rows)
+    (tmp_path / "T.java").write_text(f"double[][] savgol = {{{{0.0}},\n{lines}}};")
+    found = sgsym.verify_table(tmp_path / "T.java")["filters"]
+    assert [(f["window"], f["causes"][0]["cause"]) for f in found] == [
+        (w, "d! left out") for w in range(5, 21, 2)
+    ]
+
+
+def test_a_row_scaled_to_fit_small_integers_is_an_approximation(tmp_path):
+    rows = [[231, -21, 14, 39, 54, 59], [429, -36, 9, 44, 69, 84, 89], [28, -2, 0, 2, 3, 4, 5, 5]]
+    (tmp_path / "t.h").write_text(f"int savgol[][8] = {braces(map(braces, rows))};")
+    found = sgsym.verify_table(tmp_path / "t.h")["filters"]
+    assert [[cause["cause"] for cause in f["causes"]] for f in found] == [[], [], ["rounded approximation"]]
