@@ -155,7 +155,8 @@ def _stated_degrees(blocks: _Blocks, matches: dict[Candidate, Match]) -> dict[Ca
 
 def _stated_window(row: Candidate, match: Match | None) -> int | None:
     """The one window that the row's own comment gives. It may give the half."""
-    windows = set() if row.view else windows_in(row.context.remark) or windows_in(comments_above(row))
+    above = "" if row.in_comment else comments_above(row)  # above a comment, code would pass for one too
+    windows = set() if row.view else windows_in(row.context.remark) or windows_in(above)
     return min(windows) if len(windows) == 1 and not (match and match.kernel.window // 2 in windows) else None
 
 

@@ -109,7 +109,9 @@ class _Surroundings:
             for rule, place in (places | halves | {("window", 0): window}).items():
                 if 0 <= place < len(array.cells) and not row.start <= array.start <= row.end:
                     name = array.name if rule == (row.block, 0) else ""
-                    yield _Offer((array, rule), array.cells[place], name)
+                    yield _Offer(
+                        (array, rule, match.kernel.degree // 2, match.kernel.deriv), array.cells[place], name
+                    )
 
     def offers(self, match: Match) -> list[_Offer]:
         """One in each slot: the nearest, unless another is right."""
@@ -205,10 +207,9 @@ class _Election:
         return named or near or self._is_trusted(offer.slot, 2) or match.right_norm > _NO_COINCIDENCE
 
     def choose(self, match: Match) -> _Offer | None:
-        def standing(offer: _Offer) -> tuple[bool, int, bool, bool]:
-            right = self.right[offer.slot]
-            trusted = right > 1 and 2 * right > self.offered[offer.slot]
-            return trusted, right, _agrees(match, offer.cell), self.around.is_named(offer.name)
+        def standing(offer: _Offer) -> tuple[bool, bool, int, bool]:
+            trusted, agrees = self._is_trusted(offer.slot, 2), _agrees(match, offer.cell)
+            return trusted, agrees, self.right[offer.slot], self.around.is_named(offer.name)
 
         offers = [offer for offer in self.offers[match.row] if self._holds_the_norm(match, offer)]
         return max(offers, key=standing, default=None)

@@ -64,7 +64,7 @@ class _Editor:
             return
         if cell.end is None or (value.denominator > 1 and "/" in right):
             raise UncorrectableError
-        if value and (value < 0) != (cell.approximate < 0):
+        if (value < 0) != (cell.approximate < 0):
             yield from self._flipped(cell.start, cell.end)
         if abs(value) != abs(cell.value):
             old, size = self.text[cell.start : cell.end], right.lstrip("-")
@@ -125,12 +125,12 @@ def _edits(verdict: Verdict, source: Source) -> Iterator[Edit]:
     _, cells, core = unframe(row, match.layout.frame)
     if len(cells) != len(right):
         right = right[slice(*padding([float(Fraction(text)) for text in right]))]
-        cells = cells[cells.index(core[0]) :]
+        cells = cells[cells.index(core[0]) if core else 0 :]
         right += ["0"] * (len(cells) - len(right) if len(cells) > len(core) else 0)
     # A decimal that is right stays, though it has other digits than the corrected row.
     blamed = {error.found.start for error in finding.errors}
     in_place = len(cells) == len(right) and comparison.norm_factor == 1 and not finding.asked
-    in_place &= all(cell.text for cell in comparison.stored.entries)
+    in_place &= all(cell.text for cell in comparison.stored.entries) and not rescaled
     for cell, text in zip(cells, right, strict=False):
         if cell.lacks_comma:
             yield editor.comma_before(cell)
@@ -181,10 +181,16 @@ def patch(name: str, saved: str, source: Source, edits: Sequence[Edit]) -> str:
         line = source.line(position) - 1
         return starts[line] + position - source.line_starts[line]
 
-    minus = "\u2212" if re.search("\u2212\\d", saved) else "-"
-    new = edited(
-        saved, [Edit(moved(start), moved(end), text.replace("-", minus)) for start, end, text in edits]
-    )
+    def as_the_line_has_it(edit: Edit) -> Edit:
+        line = source.line(edit.start)
+        first, code = starts[line - 1], source.code[source.line_starts[line - 1] : source.line_starts[line]]
+        # A typeset minus in a comment says nothing of what the compiler takes.
+        typeset = any(saved[first + sign.start()] == "\u2212" for sign in re.finditer("-", code))
+        return Edit(
+            moved(edit.start), moved(edit.end), edit.text.replace("-", "\u2212") if typeset else edit.text
+        )
+
+    new = edited(saved, list(map(as_the_line_has_it, edits)))
     old_lines, new_lines = (re.findall(r"[^\n]*\n|[^\n]+", each) for each in (saved, new))
     ending = "\t" * (" " in name)
     lines = unified_diff(old_lines, new_lines, f"a/{name}{ending}", f"b/{name}{ending}")

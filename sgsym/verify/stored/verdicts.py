@@ -16,7 +16,7 @@ from sgsym.verify.stored.claims import Claim, claims_in, is_called_the_filter, s
 from sgsym.verify.stored.divisions import likeliest_norm
 from sgsym.verify.stored.identify import LABELLED, Search, kernel_or_none
 from sgsym.verify.stored.layouts import Frame, Layout, unframe
-from sgsym.verify.stored.score import MOSTLY_RIGHT, LIKELY, SURE, Match, is_plain, read_as, with_norm
+from sgsym.verify.stored.score import LIKELY, MOSTLY_RIGHT, SURE, Match, is_plain, read_as, with_norm
 
 NO_SUCH_FILTER = "not a Savitzky-Golay filter"
 OTHER_WINDOW, OTHER_DEGREE = "another window than stated", "another degree than stated"

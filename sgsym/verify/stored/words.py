@@ -5,7 +5,8 @@ import re
 # Alone, "sg" also stands for space groups and scatter-gather lists.
 NAMES_THE_FILTER = re.compile(
     r"(?i:savit[sz]|golay|sav_?gol|savlay)|(?<![A-Za-z])(?:sg|SG|Sg)"
-    r"(?:\d*$|\d* ?(?:\[\w*\])* ?(?:=|<-) ?(?:c\(|np\.array\()?[\[{]?\s*$|_?\d|[-_ ]?(?i:co?ef|filt|kern|smooth|weight|tap|deriv))"
+    r"(?:\d*$|\d* ?(?:\[\w*\])* ?(?:=|<-) ?(?:c\(|np\.array\()?[\[{]?\s*$"
+    r"|_?\d|[-_ ]?(?i:co?ef|filt|kern|smooth|weight|tap|deriv))"
 )
 NAMES_IT_IN_FULL = re.compile(r"(?i)savit[sz]|s_?golay|sav_?gol|savlay")
 SUGGESTS_A_FILTER = re.compile(

@@ -54,6 +54,7 @@ def test_idiom(name, tmp_path):
         ("beside.js", "// savgol\nif (d) { C = [-2, -1, 0, 1, 2]; norm = 10; }\nelse { C = [2, -1, -2, -1, 2]; norm = 7; }", [5, 5]),
         ("next_chain.py", "if m == 3:\n  w = array([-1, 0, 1]) / 2\nelif m == 5:\n  w = array([1, -8, 0, 8, -1]) / 12\nelif m == 7:\n  w = array([-1, 9, -45, 0, 45, -9, 1]) / 60\nif m == 3:\n  w = array([1, -2, 1])", [3, 5, 7]),
         ("heading.cpp", "// Savitzky-Golay: quadratic unless the flag is set\nvoid f() {\n int a[][3] = {{17, 12, -3}, {7, 6, 3, -2}};\n int b[][5] = {{131, 75, -30, 5}, {179, 135, 30, -55, 15}}; }", [5, 7, 7, 9]),
+        ("old_copy.c", "int t[][5] = {{21, -2, 3, 6, 7}, // window 7\n};\n// int t[][4] = {{35, -3, 12, 17}};", [7, 5]),
         ("groups.c", "/* sg: space groups */ int sg_list[][3] = {{10, 3, 1}, {10, 6, 2}, {11, 3, 1}, {13, 7, 1}, {7, 7, 14}};", []),
         ("samples.c", "// Savitzky-Golay\nn = 20;\np1 = at(1); p2 = at(2); p3 = at(3); p4 = at(4);\nsavgol(taps, 11, 5, 5, 0, 2);", []),
     ],
