@@ -93,6 +93,6 @@ def rows():
 if __name__ == "__main__":
     warnings.simplefilter("ignore", UserWarning)
     print("| The peer's error over ours (curves that it wins) |", " | ".join(PEERS), "|")
-    print("| --- |", " --: |" * len(PEERS))
+    print("| --- |" + " --: |" * len(PEERS))
     for row in rows():
         print("|", " | ".join(row), "|", flush=True)

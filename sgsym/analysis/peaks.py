@@ -156,9 +156,8 @@ def _features(curves: Curves, search: _Search, sign: int) -> Iterator[tuple[Peak
 def _axis(line: Signal, start: Any, delta: Any) -> tuple[float, Floats]:
     """The first sample's x, and each one's from there: times keep their digits only as differences."""
     if line.positions is None:
-        return float(real_number("start", start)), float(checked_step(delta).value) * np.arange(
-            len(line.samples)
-        )
+        steps = np.arange(len(line.samples), dtype=np.float64)
+        return float(real_number("start", start)), steps * float(checked_step(delta).value)
     values, unit = line.positions
     apart = distances(values, values[:1]).astype(np.float64)
     return float(values[0] / unit), np.asarray(np.where(values < values[0], -apart, apart) / unit, np.float64)
