@@ -98,6 +98,13 @@ def _misapplied(evidence: Evidence) -> Guesses:
         evidence.applied(evidence.taps, of=evidence.right),
     )
     yield Cause("shift", "the outputs come in reverse order"), np.flip(evidence.right)
+    for axis, alone in enumerate(axes_of(evidence.kernel) if isinstance(evidence.kernel, KernelND) else ()):
+        yield (
+            Cause("shift", f"the outputs come in reverse order on axis {axis}"),
+            np.flip(evidence.right, axis),
+        )
+        taps = np.expand_dims(taps_of(alone, evidence.contract.gain), 1 - axis)
+        yield Cause("wrong weights", f"it filters along axis {axis} only"), evidence.applied(taps)
 
 
 def _signs(evidence: Evidence) -> Guesses:

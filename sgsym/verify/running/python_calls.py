@@ -132,6 +132,9 @@ class PythonSubject(Subject):
         values, dtype = np.array(answer["values"], np.float64), np.dtype(answer["type"])
         if samples.ndim == 1 and values.ndim == 2 and 1 in values.shape:
             values = values.ravel()
+        # Python's own integers have no width. Those that stay within the samples' type may saturate at it.
+        if dtype.kind == "i" and samples.dtype.kind != "f" and not answer["is_array"]:
+            dtype = samples.dtype if (values.astype(samples.dtype) == values).all() else dtype
         notes = [f"the function has no parameter {name}, so none was passed" for name in lacking]
         if not self.sees_samples:
             sums, note = applied(samples, values, contract, reverse=self.reverse)

@@ -118,7 +118,7 @@ def answer(function: Callable[..., Any], request: dict[str, Any]) -> dict[str, A
         values, kind = _numbers(result)
     except (TypeError, ValueError, OverflowError):
         return {"not_numbers": repr(result)[:200]}
-    return {"values": values, "type": kind, **remarks}
+    return {"values": values, "type": kind, "is_array": hasattr(result, "dtype"), **remarks}
 
 
 def _load(target: str) -> Callable[..., Any]:

@@ -46,6 +46,8 @@ def test_causes():
 
     assert "two passes: these are two passes in one dimension" in report(two_passes, 2)
     assert passed(two_passes, (5, 5), (2, 2), max_length=999)["edges"] == "fit"
+    assert "along axis 1 only" in report(lambda x: scipy.signal.savgol_filter(x, 5, 2), 2)
+    assert "reverse order on axis 0" in report(lambda x: scipy.ndimage.correlate(x, surface())[::-1], 3)
     assert "swapped axes" in report(lambda x: scipy.ndimage.correlate(x, surface(deriv=(0, 1))), 3, (1, 0))
     assert "border are zero" in report(lambda x: np.pad(scipy.signal.correlate(x, surface(), "valid"), 2), 3)
     assert "the weight at i = -2,-2" in report(

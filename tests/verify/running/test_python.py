@@ -114,6 +114,15 @@ def test_other_ways_to_give_outputs(subject):
     assert passed(subject)["edges"] == "fit"
 
 
+@pytest.mark.parametrize("limit", [2**15, 2**40])
+def test_plain_integers_may_saturate_or_not(limit):
+    def subject(x):
+        return [min(max(round(y), -limit), limit - 1) for y in valid(x).tolist()]
+
+    assert passed(subject, type="int16")["ok"]
+    assert "non-linear" in failure(lambda x: [min(y, 30_000) for y in subject(x)], type="int16")
+
+
 def test_an_error_return():
     assert "error return: on mild random data, it returned -1" in failure(lambda x: -1)
 
