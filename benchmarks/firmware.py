@@ -146,8 +146,8 @@ def measure_sgsym(one: Filter, core: str, folder: Path, target: str | None = Non
     machine.call("sg_push_block", _STATE, _INPUT, _OUTPUT, len(samples))
     push_block = machine.counted("sg_push_block", [(_STATE, _INPUT, _OUTPUT, OUTPUTS)]).each(OUTPUTS)
     one.check(_last_output(machine, one.type), samples[:OUTPUTS])
-    # A float travels in its own register, whose value does not change the count.
-    calls = [
-        (_STATE, *[sample & 0xFFFFFFFF] * (one.type != "float"), _OUTPUT) for sample in samples[:OUTPUTS]
-    ]
+    words = memoryview(_packed(samples[:OUTPUTS], "float" if one.type == "float" else "int32")).cast("I")
+    # With an FPU a float travels in its own register, whose value does not change the count.
+    is_passed = one.type != "float" or "-mfloat-abi=hard" not in board.flags
+    calls = [(_STATE, *[word] * is_passed, _OUTPUT) for word in words]
     return Count(block, machine.counted("sg_push", calls).each(OUTPUTS), push_block, *flashes)

@@ -11,8 +11,8 @@
  * Delay       2 samples: from the point estimated to the newest sample
  * RAM         at most 24 bytes a stream on a microcontroller; no heap and no globals
  * Price       modelled for the target generic:
- *             about 10 cycles a sample in blocks (blocked), and 42 in a stream (straight)
- *             about 360 bytes of flash, and 160 more for the ends of smooth5_float_apply
+ *             about 10 cycles a sample in blocks (blocked), and 43 in a stream (straight)
+ *             about 380 bytes of flash, and 170 more for the ends of smooth5_float_apply
  *
  * Samples run from the earliest to the latest. Input and output arrays must not overlap.
  */

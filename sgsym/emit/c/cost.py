@@ -111,7 +111,11 @@ def _clamp(value: p.Clamp, target: Target) -> Work:
         return [("saturate", 1)]
     if is_narrowing(value):
         return [("select", 1)]
-    sides = (value.value.range.low < value.limits.low) + (value.value.range.high > value.limits.high)
+    return _comparisons(value.value, value.limits)
+
+
+def _comparisons(value: p.Value, limits: p.Interval) -> Work:
+    sides = (value.range.low < limits.low) + (value.range.high > limits.high)
     return [("select", sides * value.word / 32), ("constant", sides)]
 
 
@@ -128,7 +132,7 @@ def _work(value: p.Value, target: Target) -> Work:
     match value:
         case p.Constant():
             fetch = "long constant" if value.range.magnitude >> 16 else "constant"
-            return [(fetch, words) if value.word else ("load", 1)]
+            return [(fetch, words) if value.word else ("float constant", 1)]
         case p.Load(array=array):
             fetch = "load" if array.entries is None else "table"
             return [
@@ -184,9 +188,9 @@ def value_cost(value: p.Value, target: Target) -> Price:
 @lru_cache(maxsize=64)
 def _function_cost(function: p.Rounding, target: str) -> Price:
     """It is inlined, and returns what it stores."""
-    return total(
-        value_cost(s.value, TARGETS[target]) for s in function.body if isinstance(s, p.Let | p.Store)
-    )
+    cycles, size = routine_cost(function.body, TARGETS[target])
+    store = TARGETS[target].prices["store"]
+    return Price(cycles - store.cycles, size - store.bytes)
 
 
 def routine_cost(routine: p.Routine, target: Target, window: int = 0) -> Price:
@@ -196,6 +200,8 @@ def routine_cost(routine: p.Routine, target: Target, window: int = 0) -> Price:
         if isinstance(statement, p.Loop):
             body = total([routine_cost(statement.body, target, window), target.prices["loop"]])
             prices.append(Price(body.cycles * (statement.count or window), body.bytes))
+        elif isinstance(statement, p.Guard):
+            prices.append(priced(_comparisons(statement.value, statement.limits), target))
         elif not isinstance(statement, p.Reserve):
             prices.append(value_cost(statement.value, target))
             prices += [target.prices["store"]] * isinstance(statement, p.Store)

@@ -2,7 +2,7 @@
 
 kernel --> Specification --schemes--> Program --+--> check: it equals the specification, for every input
                                                 +--> cost: cycles and bytes on the target
-                                                +--> printer --> templates/c --> NAME.h, NAME.c
+                                                +--> printing --> templates/c --> NAME.h, NAME.c
 """
 
 from collections.abc import Sequence

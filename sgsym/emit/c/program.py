@@ -221,6 +221,15 @@ class Store:
 
 
 @dataclass(frozen=True)
+class Guard:
+    """Ends a rounding early, with the nearer of `results`, if value lies outside `limits`."""
+
+    value: Value
+    limits: Interval
+    results: Interval
+
+
+@dataclass(frozen=True)
 class Loop:
     """`count` passes; with None, as many as the window that was chosen at run time."""
 
@@ -229,7 +238,7 @@ class Loop:
     body: tuple["Statement", ...]
 
 
-Statement = Let | Reserve | Assign | Store | Loop
+Statement = Let | Reserve | Assign | Store | Guard | Loop
 Routine = tuple[Statement, ...]
 
 
@@ -337,7 +346,7 @@ def statements(routine: Routine) -> Iterator[Statement]:
 
 def values(routine: Routine) -> Iterator[Value]:
     """Every value that the routine computes or reads, but not those inside a function that it calls."""
-    waiting = [s.value for s in statements(routine) if isinstance(s, Let | Assign | Store)][::-1]
+    waiting = [s.value for s in statements(routine) if not isinstance(s, Reserve | Loop)][::-1]
     while waiting:
         value = waiting.pop()
         yield value

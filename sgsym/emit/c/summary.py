@@ -84,7 +84,9 @@ def _widest(routine: p.Routine) -> int:
 
 
 def _scheme(part: p.Block | p.Moments | None) -> str:
-    return "straight" if part is None else "blocked" if isinstance(part, p.Block) else "moments"
+    if isinstance(part, p.Moments):
+        return "moments"
+    return "blocked" if part and part.windows > 1 else "straight"
 
 
 def bill(program: p.Program, window: int, real_bits: int, target: Target) -> Bill:

@@ -98,6 +98,7 @@ _TIMINGS: dict[str, tuple[tuple[float, float] | None, ...]] = {
     "divide 64": ((130, 10), (600, 12), (200, 10), (1800, 50)),
     "loop": ((5, 8), (6, 8), (4, 8), (8, 14)),
     "call": ((10, 8), (14, 8), (6, 8), (40, 24)),
+    "float constant": ((2, 8), (2, 6), (2, 8), (4, 8)),
     "float add": ((1, 4), (75, 8), (60, 8), (125, 14)),
     "float multiply": ((1, 4), (130, 8), (100, 8), (150, 14)),
     "float register": ((0, 0), None, None, None),

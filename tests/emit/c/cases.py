@@ -119,6 +119,7 @@ CASES = [
     case(kernel(15, 3, 2, offset=7), "int32", delta="1/1000"),
     case(kernel(9, 2), "int16", scale="0.76293945312500017"),
     case(kernel(7, 2), "uint32"),
+    case(kernel(5, 3, 1), "int32", input_range=BITS_24, delta="1/1000", edges="wrap"),
     case(kernel(3, 1), "int16", output_type="uint32", scale=256, edges="wrap"),
     case(
         kernel(9, 2, offset=4),

@@ -42,7 +42,7 @@ def test_everyday_requests_are_emitted(tmp_path):
 def test_the_widest_are_exact_to_their_ends(tmp_path):
     # The scales keep the results from saturating, which would hide a wrong one.
     cases = [
-        everyday(101, 6, 2, 1, SAMPLES[2], "1/833", scale="1/100000"),
+        everyday(101, 6, 2, 1, SAMPLES[2], "1/833", scale="1/1000000"),
         everyday(15, 3, 2, 1, SAMPLES[1], "1/1000", scale="1/10007"),
         case(kernel(51, 4, weights="tricube"), "int32", scale="0.12345678901234567"),
     ]

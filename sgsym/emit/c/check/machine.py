@@ -61,6 +61,12 @@ class Machine:
                 case p.Store(index, value):
                     require(index not in self.stored, f"output {index} is stored twice")
                     self.stored[index] = self.form(value) if isinstance(value, p.Call) else self.read(value)
+                case p.Guard(value, limits, results):
+                    low, high = bounds(self._as_stated(value))
+                    if high < limits.low or low > limits.high:
+                        self.stored[0] = number(results.low if high < limits.low else results.high)
+                        return
+                    require(limits.holds(Interval(low, high)), "a guard may go either way")
                 case p.Loop(counter, count, body):
                     for passes in range(self.window if count is None else count):
                         self.counters[counter] = passes

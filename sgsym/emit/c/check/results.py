@@ -73,9 +73,12 @@ class Ending:
             return
         low, high = function.parameter.range
         cuts = {low, high + 1, function.bias, function.bias + 1}
-        for value in p.values(function.body):
-            if isinstance(value, p.Clamp) and function.parameter in (value.value, *value.value.operands):
-                cuts |= {value.limits.low, value.limits.high + 1}
+        for part in (*function.body, *p.values(function.body)):
+            if isinstance(part, p.Clamp | p.Guard) and function.parameter in (
+                part.value,
+                *part.value.operands,
+            ):
+                cuts |= {part.limits.low, part.limits.high + 1}
         for first, end in pairwise(sorted(cut for cut in cuts if low <= cut <= high + 1)):
             self._prove_piece(function, Interval(first, end - 1))
         self.proved.add(function)

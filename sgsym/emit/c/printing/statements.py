@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 
 from sgsym.emit.c import program as p
-from sgsym.emit.c.printing.listing import PIECE, bare
+from sgsym.emit.c.printing.listing import PIECE, bare, signed_literal
 from sgsym.emit.c.printing.values import LONGEST_UNCHAINED, ValuePrinter, is_chain, is_link, is_wide
 from sgsym.emit.floats import FloatType
 
@@ -68,8 +68,18 @@ class Printer(ValuePrinter):
                     self._let(statement)
                 case p.Assign(variable, value):
                     self._assign(variable, value)
+                case p.Guard():
+                    self._guard(statement)
                 case p.Store(index, value):
                     self._line(self._store.format(index, bare(self._output(value))))
+
+    def _guard(self, guard: p.Guard) -> None:
+        value, limits = guard.value, guard.limits
+        reached = value.range.low < limits.low, value.range.high > limits.high
+        for is_reached, comparison, limit, result in zip(reached, "<>", limits, guard.results, strict=True):
+            if is_reached:
+                with self._block(f"if ({self._signed(value)} {comparison} {signed_literal(limit)}) {{"):
+                    self._line(f"return {signed_literal(result)}{'u' * (guard.results.low == 0)};")
 
     def _let(self, let: p.Let) -> None:
         variable = let.variable

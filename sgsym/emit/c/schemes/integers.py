@@ -15,7 +15,7 @@ from sgsym.emit.c.schemes.outputs import Output, exact_taps, output_of
 from sgsym.emit.c.schemes.rows import in_rows, paired
 from sgsym.emit.c.schemes.shortening import shorter_taps
 from sgsym.emit.c.specification import Integers, Specification
-from sgsym.emit.c.targets import Target
+from sgsym.emit.c.targets import GENERIC, Target
 
 _MOST_BYTES = 2048  # of unrolled code in one function, unless the caller asks for the scheme
 _SMALLEST_TAP = 4  # bytes: beyond _MOST_BYTES of these, unrolled code is not even built
@@ -75,6 +75,8 @@ def _planned(
     unrolls = forced == "blocked" or (forced is None and window * _SMALLEST_TAP <= _MOST_BYTES)
     if forced == "blocked" or (unrolls and windows.BLOCK * routine_cost(at, target).bytes <= 2 * _MOST_BYTES):
         blocks += affordable(windows.blocked(outputs, operands, target))
+    if forced is None and target.word < GENERIC.word:
+        blocks += affordable(p.Block(at, 1))  # spares a call, on which such a core saves many registers
     block = cheapest(blocks, block_cycles, target)
     pairs = affordable(paired(outputs, operands, target)) if unrolls and target.has("dual") else []
     streams: list[p.Moments | None] = [*moments] if forced == "moments" else [None, *moments]

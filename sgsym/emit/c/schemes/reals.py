@@ -20,9 +20,9 @@ from sgsym.emit.c.specification import Specification
 from sgsym.emit.c.targets import Target
 from sgsym.emit.taps import fold
 
-# The planner's allowance of flash for _at and _valid: with the stream, half as much again as a tuned
-# general-purpose FIR routine and its coefficients take.
-_BYTES, _BYTES_A_TAP = 1500, 6
+# The allowance of modelled flash for _at and _valid. Compiled, and with the stream, it comes to half as much again
+# as CMSIS-DSP's FIR routine and its coefficients.
+_BYTES, _BYTES_A_TAP = 1270, 5
 _TERMS_A_PASS = (24, 16, 8, 4)
 _WINDOWS_A_PASS = (BLOCK, 6, 4)
 
@@ -151,9 +151,9 @@ class _Sums:
     def build(self, unroll: int | None) -> list[p.Statement]:
         self.add(0)
         for numbers, strides in _runs(self.terms):
-            looped = (
-                len(numbers) // unroll * unroll if unroll and strides and len(numbers) >= 2 * unroll else 0
-            )
+            passes = len(numbers) // unroll if unroll and strides else 0
+            # GCC would unroll two passes of one window again.
+            looped = passes * (unroll or 0) if passes >= (2 if self.count > 1 else 3) else 0
             for number in numbers[: len(numbers) - looped]:
                 self.add(number)
             if unroll and looped:

@@ -178,16 +178,11 @@ def _estimates(division: _Division, target: Target) -> Iterator[tuple[Value, int
     for kept, precision, word in ways:
         dropped = max(size - kept, 0)
         top = v.in_word(v.shifted(v.in_word(rest, max(rest.word, 32)), dropped), 32)
-        shift = min(precision - scale - dropped, word - 1)
+        shift = min(max(precision - scale - dropped, 0), word - 1)
         for bits in sorted({shift, shift // 8 * 8, shift // 32 * 32}):
             multiplier = nearest_integer(ratio * Fraction(2) ** (bits + dropped))
             scaled = v.times(multiplier, v.in_word(top, target.word) if kept < target.word else top, word)
-            if (
-                bits >= 0
-                and 0 < multiplier < 1 << 31
-                and v.fits(scaled.range, word)
-                and v.fits(top.range, 32)
-            ):
+            if 0 < multiplier < 1 << 31 and v.fits(scaled.range, word) and v.fits(top.range, 32):
                 whole = (
                     v.shifted(_high(top, multiplier), bits - 32) if bits >= 32 else v.shifted(scaled, bits)
                 )
@@ -273,22 +268,41 @@ def _by_remainders(task: _Task) -> Iterator[_Way]:
 
 
 def _narrowed(task: _Task, finish: Finish) -> Iterator[tuple[list[p.Statement], _Task]]:
-    """The task itself; and with the sum clamped first, where most of its range would saturate anyway."""
+    """The task itself; and without the sums that saturate, where that leaves much less or spares a wide result."""
     yield [], task
-    low = floor((finish.limits.low + _HALF) / task.unit - _HALF) + task.bias
-    high = ceil((finish.limits.high - _HALF) / task.unit + _HALF) + task.bias
     value = v.in_word(task.value, max(task.value.word, 32))
-    for limits in (Interval(low, high), p.word_range(max(high, -low).bit_length() + 1)):
-        if not finish.wraps and value.range.holds(limits) and 2 * limits.span < value.range.span:
-            body: list[p.Statement] = []
-            kept = v.in_word(v.clamped(value, limits), v.word_for(limits))
-            yield body, replace(task, value=v.let(body, "kept", kept, "beyond this, the result saturates"))
+    low = floor((finish.limits.low - _HALF) / task.unit) + 1 + task.bias
+    high = ceil((finish.limits.high + _HALF) / task.unit) - 1 + task.bias
+    inside = Interval(max(low, value.range.low), min(high, value.range.high))
+    is_gain = 2 * inside.span < value.range.span or not v.fits(task.results, 32)
+    if finish.wraps or inside.span <= 0 or inside == value.range or not is_gain:
+        return
+
+    def kept(body: list[p.Statement], narrow: Value) -> tuple[list[p.Statement], _Task]:
+        return body, replace(task, value=v.let(body, "kept", v.in_word(narrow, v.word_for(narrow.range))))
+
+    yield kept([p.Guard(value, inside, finish.limits)], v.within(value, inside))
+    # One instruction can clamp to a power of two.
+    around = p.word_range(max(high + 1, 1 - low).bit_length() + 1)
+    if value.range.holds(around):
+        yield kept([], v.clamped(value, around))
+
+
+def _ways(task: _Task) -> Iterator[_Way]:
+    yield from (*_short_products(task), *_by_remainders(task), _long_product(task))
+    whole, fraction = divmod(task.unit, 1)
+    if whole and fraction:
+        # The whole part of a large unit needs no rounding.
+        word = v.word_for(task.results)
+        for body, result in _ways(replace(task, unit=fraction)):
+            share = weighted_sum([(whole, task.value)], word, task.target)
+            yield body, v.plus(v.added([(1, share), (1, result)], word), -whole * task.bias)
 
 
 def _bodies(whole: _Task, finish: Finish) -> Iterator[p.Routine]:
     for start, task in _narrowed(whole, finish):
         if v.fits(v.sum_range([4], [task.results]), p.WIDEST_NATIVE):
-            for body, result in (*_short_products(task), *_by_remainders(task), _long_product(task)):
+            for body, result in _ways(task):
                 rest = [*start, *body]
                 rounded = result if isinstance(result, p.Shift) else v.let(rest, "rounded", result)
                 yield (*rest, p.Store(0, finish.of(v.within(rounded, task.results))))

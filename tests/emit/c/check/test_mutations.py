@@ -189,7 +189,9 @@ def wrong_roundings(node):
         yield replace(node, rounded=not node.rounded)
     if isinstance(node, p.Shift):
         yield replace(node, bits=node.bits - 1)
-    if isinstance(node, p.Clamp):
+    if isinstance(node, p.Guard):
+        yield replace(node, results=p.Interval(node.results.low, node.results.high - 1))
+    if isinstance(node, p.Clamp | p.Guard):
         yield replace(node, limits=p.Interval(node.limits.low, node.limits.high - 1))
         yield replace(node, limits=p.Interval(node.limits.low - 1, node.limits.high))
 
@@ -198,7 +200,7 @@ def test_a_mutated_rounding_that_is_accepted_is_right_for_every_sum(tmp_path, mo
     """With a window of one, the sum is the sample, so all can be tried. The scales make ties and saturation."""
     sources, checks, refused = [], [], 0
     for target in ("generic", "cortex-m0", "avr"):
-        for scale in (Fraction(3, 28), Fraction(47, 35), Fraction(100_003, 70_002)):
+        for scale in (Fraction(3, 28), Fraction(470, 7), Fraction(100_003, 70_002)):
             one = case(kernel(1, 0), "int16", scale=scale, target=target, scheme="straight")
             program, specification = planned(one, tmp_path)
             for mutant in mutants(program, wrong_roundings):
