@@ -11,6 +11,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.testing import assert_allclose, assert_array_equal
 
 from sgsym import kernel, savgol_coeffs, savgol_filter, savgol_filter_nd
+from sgsym.runtime.coefficients import Fit
+from sgsym.runtime.onepass import one_pass
+from sgsym.runtime.passes import Pass
+from sgsym.runtime.plan import plan_for
 from tests.oracle import filtered
 from tests.runtime.engines.switching import engine as engine
 from tests.runtime.engines.switching import on_every_engine, require_native, running_on
@@ -79,6 +83,23 @@ def test_huge_samples_in_images_and_local_fits(engine):
     assert_allclose(savgol_filter(huge, 21, 2, positions=np.arange(90.0) ** 2), huge, rtol=1e-12)
     huge[:, 40] = np.nan
     assert_allclose(savgol_filter(huge, 71, 2, nan_policy="omit"), 1.5e308, rtol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("size", "deltas", "expected"),
+    [
+        (1, (1e-100, 1e200), 4e-200), (1e100, (1e150, 1e-150), 4e100), (1e-100, (1e-150, 1e150), 4e-100),
+        (1e-260, (1e35, 1e-35), 4e-260), (1e300, (1e5, 1e-5), 4e300),
+    ],
+)  # fmt: skip
+def test_an_images_deltas_may_pull_far_apart(size, deltas, expected, engine):
+    image = size * np.outer(np.arange(9.0), np.arange(9.0)) ** 2
+    for delta in (deltas, deltas[::-1]):
+        assert_allclose(savgol_filter_nd(image, 5, 4, (2, 2), delta=delta), expected, rtol=1e-10)
+    image[4, 4] = np.nan
+    assert_allclose(
+        savgol_filter_nd(image, 5, 4, (2, 2), delta=deltas, nan_policy="omit"), expected, rtol=1e-10
+    )
 
 
 def test_the_highest_degree_keeps_a_polynomial_at_the_ends():
@@ -215,7 +236,7 @@ def test_the_native_engine_copies_no_samples(work):
     call = {
         "image": lambda: savgol_filter_nd(x, 11, 3),
         "positions": lambda: savgol_filter(x, 11, 3, positions=line),
-        "weights": lambda: savgol_filter(x, 11, 3, sample_weight=line),
+        "weights": lambda: one_pass(x, Pass(plan_for(Fit(11, 3, 0, 0)), 1, sample_weight=line))[0],
     }[work]
     with running_on("native"):
         call()
