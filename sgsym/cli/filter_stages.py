@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 from sgsym.cli import options
 from sgsym.core.errors import ParameterError, shown
 from sgsym.core.numerals import read_rational
-from sgsym.files.series import TIME_UNITS, Floats, Series
+from sgsym.files.choices import TIME_UNITS
+from sgsym.files.series import Floats, Series
 from sgsym.files.writing.arranging import x_outgrows_floats
 
 _SECONDS = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1, "min": 60, "h": 3600, "d": 86400}
@@ -104,7 +105,7 @@ def _moment(text: str, origin: np.datetime64) -> np.datetime64:
 
 def _place(text: str, series: Series) -> tuple[float, Floats]:
     """A value of x, and x itself, counted from one origin."""
-    cells = series._written.x_cells or ()
+    cells: Sequence[str] = series._written.x_cells or ()
     if series.origin is not None and series.time_unit is not None:
         if (row := next((row for row, cell in enumerate(cells) if cell == text), None)) is not None:
             return series.x[row], series.x

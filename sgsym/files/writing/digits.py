@@ -11,7 +11,9 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-Floats, Integers, Bytes = NDArray[np.float64], NDArray[np.int64], NDArray[np.uint8]
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+Bytes = NDArray[np.uint8]
 
 # A row: the sign, "0.000", 17 digits with a slot for the point after each, "e-308", and three bytes to spare.
 WIDTH = 48
