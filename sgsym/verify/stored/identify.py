@@ -22,14 +22,15 @@ from sgsym.verify.surfaces import surfaces
 
 # Bits for the filter's name beside a row, for its name or other filters in the file, and for a word like "taps".
 _NAMED_BESIDE, _NAMED_IN_FILE, _SUGGESTED = 8.0, 5.0, 3.0
-_AS_ASKED, LABELLED = 4.0, 1000.0
+_AS_ASKED, LABELLED = 4.0, 1000.0  # flags break a tie; labels decide
 _FREE_TRIES = 8  # rows that cost nothing, where the filter is named
 _FEW, _ANOTHER_READING = 3, 2.0
 _MARGIN = 5.0  # what a row may yet gain, after the screen, from its mirror image and its norm
+_FOR_A_KEY = 3.0  # each number that is set aside as a key must be paid for
 _DECISIVE = 2 * SURE
 _REACH = 4  # rows, to the nearest neighbour that is a filter
-_MOST_ROWS_FOR_PINS = 400
-_HIGHEST_STATED_DEGREE = 40
+_MOST_ROWS_FOR_PINS = 400  # each row is read in every layout as the flags describe, which is slow
+_HIGHEST_STATED_DEGREE = 40  # with a window past the limit, the kernel would take too long to make
 
 
 @dataclass(frozen=True)
@@ -150,7 +151,7 @@ class _Identifier:
             for frame in frames(row):
                 norm, _, core = unframe(row, frame)
                 norm = norm or likeliest_norm(row.division) or max(row.siblings, key=_size, default=None)
-                floor = SURE - sum(support.values()) - _MARGIN + 3 * frame.keys
+                floor = SURE - sum(support.values()) - _MARGIN + _FOR_A_KEY * frame.keys
                 runs.append(Run(core, norm.approximate if norm else 1.0, floor))
                 owners.append((row, frame, support))
         for (row, frame, support), shapes in zip(owners, propose(runs), strict=True):

@@ -19,7 +19,7 @@ from sgsym.verify.stored.candidates import (
 from sgsym.verify.stored.forms import Weight
 from sgsym.verify.stored.sums import row_of
 
-_LONGEST_FLAT_TABLE = 1500
+_LONGEST_FLAT_TABLE = 1500  # numbers: it is cut in every way that leaves none over
 _SINGLE_TYPE = re.compile(r"\b(?:f32|float32(?:_t)?|float(?= +\w+ *\[|\[)|[Ss]ingle|Float32Array)\b")
 
 Entry = Cell | Weight
@@ -67,7 +67,8 @@ def flat_views(row: Candidate, source: Source) -> Iterator[Candidate]:
     count = len(row.cells)
     square = list(in_parts(row.cells, isqrt(count))) if isqrt(count) ** 2 == count else lines
     yield from _like(as_surface(square, row.context), row)
-    if count <= _LONGEST_FLAT_TABLE and row.context.names_the_filter:
+    in_a_table = not isinstance(row.block, str)
+    if count <= _LONGEST_FLAT_TABLE and not in_a_table and row.context.names_the_filter:
         unnamed = Context("")  # so many cuts are tried that each needs full evidence
         for length in range(3, count // 2 + 1):
             if count % length == 0 and {length} != set(map(len, lines)):

@@ -7,7 +7,7 @@ surroundings, the neighbours and the labels add theirs.
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from math import factorial, log2
 
 from sgsym.exact.kernel import Kernel, varied
@@ -85,6 +85,7 @@ def is_plain(k: Kernel) -> bool:
     return straight or k.deriv == k.window - 1 or n.count(0) == k.window - 1
 
 
+@lru_cache(maxsize=4096)
 def _size_bits(number: float) -> float:
     return min(log2(2 * abs(number) + 1), _MOST_FOR_AN_ENTRY) if number else 1.0
 

@@ -11,7 +11,7 @@ from sgsym.verify.cells import blank
 from sgsym.verify.compare import compare
 from sgsym.verify.findings import Finding, judge
 from sgsym.verify.published import inherited_from
-from sgsym.verify.stored.candidates import Candidate, Contents, Source, Stated, is_index
+from sgsym.verify.stored.candidates import MAX_FOUND_WINDOW, Candidate, Contents, Source, Stated, is_index
 from sgsym.verify.stored.claims import Claim, claims_in, is_called_the_filter, same_at_degree
 from sgsym.verify.stored.divisions import likeliest_norm
 from sgsym.verify.stored.identify import LABELLED, Search, kernel_or_none
@@ -21,7 +21,6 @@ from sgsym.verify.stored.score import LIKELY, MOSTLY_RIGHT, SURE, Match, is_plai
 NO_SUCH_FILTER = "not a Savitzky-Golay filter"
 OTHER_WINDOW, OTHER_DEGREE = "another window than stated", "another degree than stated"
 _USUAL_DEGREE = 2
-_LARGEST_STATED_WINDOW = 2001
 
 
 class Verdict(NamedTuple):
@@ -87,7 +86,7 @@ def _asked_for(claim: Claim, window: int, degree: int, deriv: int, stated: State
     """The filter that the labels describe; the arguments stand in for what they leave unsaid."""
     window = claim.window or window
     degree = degree if degree in claim.degrees or not claim.degrees else min(claim.degrees)
-    fits = 1 < window <= _LARGEST_STATED_WINDOW
+    fits = 1 < window <= MAX_FOUND_WINDOW
     return kernel_or_none(window, min(degree, window - 1), deriv, stated) if fits else None
 
 
