@@ -131,7 +131,7 @@ def inherited_from(finding: Finding) -> str | None:
             fix for fix in corrections_of_1972() if (fix.numeral, fix.window) == (table.numeral, k.window)
         ]
         if same and any(
-            (place, corrected_value(fix, place)) in mine for fix in fixes for place in fix.places
+            (place, Fraction(corrected_value(fix, place))) in mine for fix in fixes for place in fix.places
         ):
             return f"{PAPERS['steinier1972']}, Table I"
     return None

@@ -71,7 +71,7 @@ class Candidate:
     division: Division = field(default_factory=Division)
     uses: list[Division] = field(default_factory=list)
     divided_by_its_sum: bool = False
-    siblings: Sequence[Cell] = ()  # the numbers beside it in a record
+    siblings: Sequence[Cell] = ()  # the numbers beside it in a record, or in a short block
     stated: Stated = Stated()
     shape: tuple[int, int] | None = None  # of a grid that is laid out flat
     table_start: int | None = None  # for a column, where its table begins

@@ -174,11 +174,7 @@ class Collector:
         """The lists within each entry. In a record, the other fields describe the one that holds the taps."""
         inner = [(key, [row for row in rows if row not in self.dropped]) for key, rows in bracket.inner]
         inner = [(key, rows) for key, rows in inner if rows]
-        if (
-            len(inner) == 1 == len(inner[0][1])
-            and len(bracket.scalars) <= MOST_KEYS
-            and not bracket.statements
-        ):
+        if len(inner) == 1 == len(inner[0][1]) and len(bracket.scalars) <= MOST_KEYS:
             inner[0][1][0].siblings = inner[0][1][0].siblings or bracket.scalars
         weights = next((rows[0] for key, rows in inner if label_of(key) == "weights"), None)
         taps = [rows[0] for key, rows in inner if len(rows) == 1 and NAMES_TAPS.search(key)]

@@ -49,7 +49,7 @@ def right_norm(division: Division, scale: int | Fraction) -> Cell | None:
 
 def is_misprint_of(cell: Cell, scale: int | Fraction) -> bool:
     """Whether it is near the scale, or one slip of the hand from it: a digit changed, added, lost or swapped."""
-    if abs(cell.exact - scale) * _NEAR <= scale:
+    if abs(cell.approximate - scale) * _NEAR <= scale:
         return True
     found, right = str(cell.exact), str(scale)
     shorter, longer = sorted((found, right), key=len)
@@ -61,6 +61,7 @@ def is_misprint_of(cell: Cell, scale: int | Fraction) -> bool:
 
 def wrong_norm(division: Division, scale: int | Fraction, deriv: int) -> Cell | None:
     """The norm of a division that has no right one. None where a spacing or an unknown may make up for it."""
-    norm = likeliest_norm(division, scale)
+    slips = (cell for cell in division.divisors if is_misprint_of(cell, scale))
+    norm = next(slips, None) or likeliest_norm(division, scale)
     excused = norm and (division.unknown or (deriv and (norm.kind != "integer" or norm.parts)))
     return None if norm and excused and not is_misprint_of(norm, scale) else norm

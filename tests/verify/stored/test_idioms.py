@@ -26,6 +26,7 @@ IDIOMS = {
     "asserted.cpp": "void f() { near(c[0], -3./35, 1e-9); near(c[1], «12»./35, 1e-9); near(c[2], «17»./35, 1e-9); near(c[3], 12./35, 1e-9); near(c[4], -3./35, 1e-9); }",
     "branches.py": "if k == -2: c = -«3»\nelif k == -1: c = «12»\nelif k == 0: c = «17»\nelif k == 1: c = «12»\nelse: c = -«3»\nnorm = «35»",
     "ratios.lisp": "(defparameter *c* '(-«3»/35 «12»/35 «17»/35 «12»/35 -«3»/«35»))",
+    "ramp.js": "// savgol\nif (slope) { C = [-«2», -1, 0, «1», 2]; norm = «10»; }",
     "range.m": "% Savitzky-Golay slope\nb = (-3:3)/«28»;",
     "surface.py": "# Savitzky-Golay\nk = np.array([[-1, «2», -1], [2, «5», 2], [-1, 2, -1]]) / «9»",
     "comment.c": "// /* taps\n//  * by window */\n//  int t[][4] = {{«35», -«3», «12», «17»}};",
