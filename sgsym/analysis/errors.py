@@ -11,7 +11,7 @@ from sgsym.core.errors import ParameterError
 from sgsym.core.parameters import whole_number
 from sgsym.io.progress import progress
 from sgsym.runtime.inputs.options import Options
-from sgsym.runtime.pipeline import run
+from sgsym.runtime.pipeline import Outcome, run
 from sgsym.runtime.shapes import Floats
 
 _MOST_PASSES, _WIDEST_COMPOSITION = 100, 4001
@@ -37,15 +37,17 @@ def errors_and_noise(
     *,
     noise: Any = None,
     correlation: Any = None,
+    outcome: Outcome | None = None,
     **filtering: Any,
 ) -> tuple[Floats, list[Noise]]:
+    """The `outcome` of this very filter, if the caller has it, saves a second robust fit."""
     signal, options = prepared(y, window, degree, deriv, **filtering)
     check_cost(options)
     if isinstance(options.robust, str):
         raise ParameterError(
             "robust", "an envelope has no standard errors here; robust must be True or False"
         )
-    fitted = run(signal, options) if options.robust else None
+    fitted = (outcome or run(signal, options)) if options.robust else None
     noises = noise_of(y, without_outliers(signal, fitted and fitted.rejected), options, noise, correlation)
     if fitted:
         signal = signal._replace(sample_weight=fitted.sample_weight)

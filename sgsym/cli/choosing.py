@@ -10,7 +10,7 @@ import numpy as np
 from sgsym.analysis.choice import choose_filter
 from sgsym.analysis.noise import FEWEST_FOR_CORRELATION, Noise, summary
 from sgsym.cli import options
-from sgsym.core.errors import InputError, ParameterError
+from sgsym.core.errors import InputError, ParameterError, shown
 from sgsym.core.parameters import window_and_degree
 from sgsym.files.series import Series
 
@@ -65,8 +65,15 @@ def noise_given(arguments: argparse.Namespace, series: Series) -> dict[str, Any]
     sigma, correlation = series.sigma, getattr(arguments, "correlation", None)
     if sigma is None:
         return {"noise": getattr(arguments, "noise", None), "correlation": correlation}
+    sigma = np.where(
+        np.isnan(series.y) & (sigma <= 0), np.nan, sigma
+    )  # loggers fill a gap's σ with 0 or -999
     if (sigma <= 0).any() or np.isnan(sigma).all():
-        raise InputError("the column of --sigma holds standard deviations, which must be positive")
+        line, sample = np.unravel_index(np.argmax(sigma <= 0), sigma.shape)
+        raise InputError(
+            f"σ of {shown(series.names[line])} is {sigma[line, sample]:g} at its sample {sample + 1}; the column "
+            "of --sigma holds standard deviations, which must be positive"
+        )
     weights = np.nan_to_num((np.nanmin(sigma) / sigma) ** 2)
     return {"noise": sigma, "correlation": correlation, "sample_weight": weights}
 
@@ -106,14 +113,7 @@ def chosen_for(arguments: argparse.Namespace, series: Series, **filtering: Any) 
     return choose_filter(series.y, **known | filtering)
 
 
-def fit_for(arguments: argparse.Namespace, series: Series, **filtering: Any) -> tuple[int, int]:
-    """The window and degree given, or those chosen for the filter that has the options `filtering`."""
-    if arguments.window == "auto":
-        chosen = chosen_for(arguments, series, **filtering)
-        series.notes.append(
-            f"window {chosen['window']}, degree {chosen['degree']}, chosen for {noise_text(chosen)}"
-        )
-        return chosen["window"], chosen["degree"]
+def given_fit(arguments: argparse.Namespace, series: Series) -> tuple[int, int]:
     if arguments.degree is None:
         raise ParameterError("degree", "--degree is required, unless --window is auto")
     window, degree = window_and_degree(arguments.window, arguments.degree)

@@ -82,6 +82,20 @@ def _output_format(arguments: argparse.Namespace, output: Path | None) -> str:
     return chosen
 
 
+def _fit(
+    arguments: argparse.Namespace, series: Series, **filtering: Any
+) -> tuple[int | None, int, dict[str, float]]:
+    """The window, which a span leaves open; the degree; and the noise that they were chosen for, if they were."""
+    if arguments.window is None:
+        return None, arguments.degree, {}
+    if arguments.window != "auto":
+        return *choosing.given_fit(arguments, series), {}
+    chosen = choosing.chosen_for(arguments, series, deriv=arguments.deriv, **filtering)
+    window, degree = chosen["window"], chosen["degree"]
+    series.notes.append(f"window {window}, degree {degree}, chosen for {choosing.noise_text(chosen)}")
+    return window, degree, {key: chosen[key] for key in ("noise", "correlation")}
+
+
 def _filtered(arguments: argparse.Namespace, series: Series) -> _Filtered:
     """Adds what it has to tell to the notes of `series`."""
     if series.positions is not None and arguments.edges != "fit":
@@ -91,10 +105,7 @@ def _filtered(arguments: argparse.Namespace, series: Series) -> _Filtered:
     stages, span = stages_from(arguments, series), span_from(arguments, series)
     noise = choosing.noise_given(arguments, series)
     mode = "interp" if arguments.edges == "fit" else arguments.edges
-    window: int | None = None
-    degree = arguments.degree
-    if span is None:
-        window, degree = choosing.fit_for(arguments, series, deriv=arguments.deriv, mode=mode, **stages)
+    window, degree, found = _fit(arguments, series, mode=mode, **stages)
     deriv = derivative_order(arguments.deriv, degree)
     stages |= {"delta": series.delta, "positions": series.positions, "span": span}
 
@@ -121,15 +132,18 @@ def _filtered(arguments: argparse.Namespace, series: Series) -> _Filtered:
         "degree": degree,
         "deriv": result.order,
         "even": series.positions is None,
-    } | ({} if span is None else {"span": span})
+    } | (found if span is None else {"span": span})
 
     if arguments.standard_errors:
-        errors, noises = errors_and_noise(series.y, window, degree, deriv, mode=mode, **noise, **stages)
+        errors, noises = errors_and_noise(
+            series.y, window, degree, deriv, mode=mode, outcome=outcome, **noise, **stages
+        )
         result.errors = np.where(np.isnan(result.values), np.nan, errors)
         if arguments.noise is None:
             about |= summary(noises)
             series.notes.append(choosing.noise_note(noises, series.names))
-            choosing.remark_if_short(arguments, series)
+    if "noise" in about:
+        choosing.remark_if_short(arguments, series)
     return _Filtered(result, about)
 
 

@@ -222,7 +222,7 @@ def _searched(arguments: argparse.Namespace, series: Series) -> list[_Column]:
     if arguments.degree is None:
         arguments.degree = max(order + 1, 3)
     if arguments.window != "auto":
-        return _columns(arguments, series, *choosing.fit_for(arguments, series))
+        return _columns(arguments, series, *choosing.given_fit(arguments, series))
     chosen = choosing.chosen_for(arguments, series, deriv=order, passes=1 if order else arguments.passes)
     # The least error is decided by the tallest and sharpest peaks, and weak ones can need more smoothing.
     windows = [one for one in (chosen["window"], 2 * chosen["window"] - 1) if one <= len(series.x)]

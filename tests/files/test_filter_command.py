@@ -217,6 +217,17 @@ def test_a_sample_without_sigma_is_a_gap_and_is_told(filtered):
     assert "1 sample(s) have no σ" in report["said"]
 
 
+def test_a_gap_needs_no_sigma(filtered):
+    report = filtered(*FILTER, "--sigma", "s", x=range(7), y=[0, 1, 2, "", 4, 5, 6], s=[1, 1, 1, 0, 1, 1, 1])
+    assert_allclose(report["values"], range(7), atol=1e-12)
+
+
+def test_robust_errors_are_the_librarys(filtered):
+    y = (np.random.default_rng(0).normal(size=200) + 50 * (np.arange(200) % 37 == 9)).round(3)
+    report = filtered("--window", 21, "--degree", 2, "--robust", "--standard-errors", y=y)
+    assert_allclose(report["values"][1], standard_errors(y, 21, 2, robust=True))
+
+
 def test_x_range_leaves_the_other_rows_out_of_the_fit(filtered):
     report = filtered(*FILTER, "--x-range", "20:", x=N, y=STEP)
     assert (report["x"]["values"], "20 row(s)" in report["said"]) == (list(range(20, 40)), True)
@@ -247,7 +258,7 @@ def test_auto_chooses_for_the_filter_that_is_asked_for(given, filtered):
     assert report["window"] == choose_filter(y, degree=2, **given)["window"]
     assert (report["window"] == choose_filter(y, degree=2)["window"]) == (not given)
     assert_array_equal(report["values"], savgol_filter(y, report["window"], 2, **given))
-    assert "chosen for noise σ 0." in report["said"]
+    assert "chosen for noise σ 0." in report["said"] and report["noise"] == pytest.approx(0.1, rel=0.15)
 
 
 @pytest.mark.parametrize("edges", ["fit", "mirror", "wrap", "nearest", "constant"])
@@ -280,7 +291,7 @@ def test_the_note_on_a_causal_offset_is_true(edges, offset, passes, filtered):
         ("--span 1.5 --degree 2 --spacing uneven", "widen"),
         ("--window 5 --degree 2 --period 0", "period"),
         ("--window 5 --degree 2 --robust sideways", "upper"),
-        ("--window 5 --degree 2 --sigma s", "must be positive"),
+        ("--window 5 --degree 2 --sigma s", "is -1 at its sample 1"),
         ("--window 5 --degree 2 --sigma s --noise 1", "not allowed with"),
         ("--window 5 --degree 2 --standard-errors --correlation 2", "correlation"),
     ],
