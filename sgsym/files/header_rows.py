@@ -101,8 +101,7 @@ def _between_delimiters(cells: list[str], width: int) -> list[str] | None:
     if cells[0].startswith(COMMENT_MARKS):
         if any(map(_PROSE.search, cells)) and width <= 2:
             return None
-        lead = cells[0].lstrip("#%/! ") or (cells[0] if len(cells) == width else "")
-        cells = [lead, *(cell.lstrip("# ") or cell for cell in cells[1:])]
+        cells = [cells[0].lstrip("#%/! "), *(cell.lstrip("# ") or cell for cell in cells[1:])]
     if len(cells) == width + 1 and (not cells[0] or cells[0].endswith(":")):
         return cells[1:]
     if len(cells) > width and len(filled := [cell for cell in cells if cell]) == width:

@@ -145,7 +145,7 @@ def test_no_row_is_dropped_without_a_word(content, note, read):
         ("#columns T a b\n", " ", ["T", "a", "b"]),
         ("T, a, b\n", "\t", ["T", "a", "b"]),
         ("Mass : none\n", " ", NAMELESS),
-        ("#,a,#\n", ",", ["#", "a", "#"]),
+        ("#,a,#\n", ",", ["column 1", "a", "#"]),
         ("Sig1 T (s)\nSig2 a\nSig3 b\nLamp on\n", " ", ["T (s)", "a", "b"]),
         ("# name 0 = T\n# name 1 = a\n# name 2 = b\n*END*\n", " ", ["T", "a", "b"]),
         ("# Column.1: T\n# Column.2: a\n", " ", NAMELESS),
@@ -204,6 +204,7 @@ def test_several_tables(read):
 def test_which_column_is_x(read):
     count, days = np.arange(12), [f"2024-03-{n + 1:02}" for n in range(12)]
     assert read_series(CASES / "counter_as_x_a.csv").x_name == "Wavelength"
+    assert read("#,volume,y\n" + lines(count, X, Y)).x_name == "volume"
     doubtful = read(lines(count, X, Y))
     assert (doubtful.x.tolist(), told(doubtful, "merely counts.* --x 2")) == (list(count), True)
     assert read("level,day\n" + lines(Y, days)).origin == np.datetime64("2024-03-01")
