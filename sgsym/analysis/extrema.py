@@ -8,6 +8,8 @@ import numpy as np
 from sgsym.analysis.curves import Curve
 from sgsym.runtime.shapes import Floats
 
+_CLEAR_FALL = 4  # in standard errors of the slope
+
 
 class Summit(NamedTuple):
     """Indices of a maximum, and of the lowest points between it and its neighbours or the ends."""
@@ -62,8 +64,11 @@ def locate(
     zeros = x[before] + (x[before + 1] - x[before]) * slope[before] / (slope[before] - slope[before + 1])
     nearest = np.argmin(np.abs(before + 0.5 - summit.top))
     at, position = int(before[nearest]), float(zeros[nearest])
-    # The slope between two neighbours is itself noisy, so its fall is taken `reach` samples further out.
-    low, high = max(at - reach, 0), min(at + 1 + reach, len(x) - 1)
+    # The slope's fall is taken as near the zero as its noise allows: further out it is less steep.
+    for out in range(reach + 1):
+        low, high = max(at - out, 0), min(at + 1 + out, len(x) - 1)
+        if slope[low] - slope[high] > _CLEAR_FALL * slope_errors[at]:
+            break
     low, high = (low, high) if slope[low] > slope[high] else (at, at + 1)
     fall = (slope[low] - slope[high]) / (x[high] - x[low])
     # On a top much wider than the window, noise makes many zeros, and any might be the true one.

@@ -36,7 +36,7 @@ _KINDS = {
 }
 KINDS = tuple(_KINDS)
 _LOBE_REACH = 5  # in half widths of the valley; a Lorentzian's lobes lie at 3.1
-_REACH_IN_WINDOW = 16  # further out a slope falls less steeply, and uncertainties would come out too large
+_REACH_IN_WINDOW = 8  # a slope's fall is taken at most this part of the window from its zero
 _BACKGROUND_WIDTH = 6  # in median widths
 # A baseline wanders by more than its noise explains: on real chromatograms, by up to this share of the greatest
 # prominence and so many standard errors.

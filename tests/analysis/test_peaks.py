@@ -244,3 +244,13 @@ def test_other_real_files(found, tmp_path):
     assert [peak["position"] for peak in titration] == pytest.approx([0.48, 3.98], abs=0.05)
     seasons = found("co2_mauna_loa_weekly.csv", "--window", 25, "--degree", 2, "--plot", tmp_path / "co2.png")
     assert 42 <= len(seasons) <= 44 and {peak["date"][5:7] for peak in seasons} <= {"04", "05", "06"}
+
+
+def test_intervals_cover_a_weak_inflection_under_a_short_window():
+    rng, step = np.random.default_rng(1), np.tanh((np.arange(300) - 150.3) / 25)
+    covered = []
+    for _ in range(150):
+        found = find_peaks(step + rng.normal(0, 0.01, 300), 15, 3, kind="inflections", noise=0.01)["peaks"]
+        nearest = min(found, key=lambda peak: abs(peak["position"] - 150.3))
+        covered.append(abs(nearest["position"] - 150.3) < 1.96 * nearest["uncertainty"])
+    assert 0.88 <= np.mean(covered) <= 0.97
