@@ -6,6 +6,9 @@ import subprocess
 import pytest
 
 from sgsym import kernel
+from sgsym.emit.c import program as p
+from sgsym.emit.c.printing.statements import Printer
+from sgsym.emit.c.schemes import values as v
 from tests.conftest import require
 from tests.emit.boards import WARNINGS, execute, run
 from tests.emit.c.cases import BITS_24, case
@@ -83,16 +86,32 @@ def test_the_self_test_passes_under_sdcc(tmp_path):
         assert failures_under_sdcc(one, tmp_path / str(number)) == 0, str(one)
 
 
+def test_constants_in_a_sum_are_not_added_up_in_the_16_bits_of_sdcc(tmp_path):
+    require("sdcc", "sstm8")
+    x, three = p.Variable(32, p.Interval(-9, 9), "x"), v.constant(3, 32)
+    sums = [[(-1, x), (-1, three)], [(1, v.constant(0, 32)), (-1, x), (-1, three)]]
+    routine = tuple(
+        p.Let(v.variable(name, x), v.added(terms, 32)) for name, terms in zip("ab", sums, strict=True)
+    )
+    printed = Printer("f", None, "").routine(routine, 4)
+    body = f"volatile uint32_t x = (uint32_t)-5;\n{printed}\nreturn (a != 2u) + (b != 2u);"
+    assert result_under_sdcc(f"#include <stdint.h>\nunsigned f(void) {{ {body} }}", "f", tmp_path) == 0
+
+
 def failures_under_sdcc(one, folder):
     folder.mkdir()
-    sources = one.emit(folder, "f", self_test=True)
-    main = """
-        void main(void) {
-            const size_t failures = f_self_test();
+    includes = "".join(f'#include "{path.name}"\n' for path in one.emit(folder, "f", self_test=True))
+    return result_under_sdcc(includes, "f_self_test", folder)
+
+
+def result_under_sdcc(source, function, folder):
+    main = f"""
+        void main(void) {{
+            const unsigned result = {function}();
             volatile unsigned char *simulator = (volatile unsigned char *)0x7000;
-            *simulator = 'w'; *simulator = failures < 255 ? failures : 255; *simulator = 's';
-        }"""
-    (folder / "all.c").write_text("".join(f'#include "{path.name}"\n' for path in sources) + main)
+            *simulator = 'w'; *simulator = result < 255 ? result : 255; *simulator = 's';
+        }}"""
+    (folder / "all.c").write_text(source + main)
     run(
         "sdcc",
         "-mstm8",
@@ -110,8 +129,8 @@ def failures_under_sdcc(one, folder):
             running.wait(200)
         finally:
             running.kill()
-    (failures,) = (folder / "out").read_bytes()
-    return failures
+    (result,) = (folder / "out").read_bytes()
+    return result
 
 
 def test_names_have_the_prefix_and_no_type_needs_a_char_of_8_bits(cli, tmp_path):

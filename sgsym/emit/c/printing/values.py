@@ -146,24 +146,23 @@ class ValuePrinter(Listing):
         typed = self._typed(value)
         return typed[0] if typed else self._word(value)
 
+    def _addend(self, literal: str, word: int) -> str:
+        """SDCC 4.2 adds up the constants of a sum first, in their own type: it gets 0u - v - 1u wrong."""
+        return f"({self._type(word)}){literal}"
+
     def _sum(self, terms: Sequence[tuple[int, p.Value]], word: int, space: str, joins: bool = False) -> str:
         """If it `joins` a variable, it is added to that."""
         alike = not joins and all(_is_short(term) for _, term in terms)
-        texts = [(sign, self._word(term) if alike else self._operand(term)) for sign, term in terms]
-        if word == p.REAL:
-            texts = [
-                (sign, bare(text) if isinstance(term, p.Product) else text)
-                for (sign, text), (_, term) in zip(texts, terms, strict=True)
-            ]
-        (sign, first), *others = texts
-        if (
-            word
-            and isinstance(terms[0][1], p.Constant)
-            and (sign < 0 or not others or isinstance(terms[1][1], p.Constant))
-        ):
-            first = f"({self._type(word)}){first}"
+
+        def addend(term: p.Value) -> str:
+            if word and isinstance(term, p.Constant):
+                return self._addend(self._constant(term), word)
+            if word == p.REAL and isinstance(term, p.Product):
+                return bare(self._word(term))
+            return self._word(term) if alike else self._operand(term)
+
+        (sign, first), *others = ((sign, addend(term)) for sign, term in terms)
         if sign < 0:
-            # Not 0u - v, which SDCC 4.2 gets wrong when 1u is subtracted next.
             first = f"~{first} + 1u" if word else f"-{first}"
         return space.join([first, *(f"{'+' if sign > 0 else '-'} {text}" for sign, text in others)])
 
@@ -223,7 +222,7 @@ class ValuePrinter(Listing):
         text = self._word(value.value)
 
         def moved(start: str, by: int) -> str:
-            return f"({start} {'+' if by > 0 else '-'} {abs(by)}u)" if by else start
+            return f"({start} {'+' if by > 0 else '-'} {self._addend(f'{abs(by)}u', word)})" if by else start
 
         if period == 1 << word:
             return text
