@@ -79,7 +79,7 @@ def test_the_self_test_passes_under_sdcc(tmp_path):
     require("sdcc", "sstm8")
     cases = [
         case(kernel(5, 2), "int16", scheme="moments"),
-        case(kernel(4, 1, 1), "int16", scheme="straight", edges="mirror"),
+        case(kernel(4, 0), "int16", scheme="straight"),
         case(kernel(3, 1), "int32", scale="-1.000000000000000001", scheme="straight", edges="wrap"),
     ]
     for number, one in enumerate(cases):

@@ -58,6 +58,10 @@ class Printer(ValuePrinter):
     def _statements(self, routine: p.Routine) -> None:
         for statement in routine:
             match statement:
+                case p.Loop(counter, 1, body):
+                    with self._block("{"):  # SDCC 4.2 crashes on a loop of one pass
+                        self._line(f"const size_t {counter} = 0u;")
+                        self._statements(body)
                 case p.Loop(counter, count, body):
                     end = "window" if count is None else f"{count}u"
                     with self._block(f"for (size_t {counter} = 0u; {counter} < {end}; {counter}++) {{"):

@@ -68,7 +68,9 @@ class _Builder:
     setup: list[p.Statement]
 
     def of_window(self, polynomial: Sequence[int], word: int) -> Value:
-        return _horner([v.constant(c, word) if c else None for c in polynomial], self.window, word)
+        # This runs once, so products of half words are not worth their casts.
+        window = v.within(v.in_word(self.window, word), p.word_range(word)) if word else self.window
+        return _horner([v.constant(c, word) if c else None for c in polynomial], window, word)
 
     def keep(self, name: str, value: Value, polynomial: Sequence[int] = ()) -> Value:
         values = v.hull(evaluate(polynomial, m) for m in self.windows) if value.word else v.UNBOUNDED
