@@ -18,7 +18,11 @@ from sgsym.emit.request import Axis, FilterRequest
 
 
 def _samples(values: Interval) -> Callable[[int], Form]:
-    return cache(lambda place: {Unknown("sample", values, place): 1})
+    @cache
+    def sample(place: int) -> Form:
+        return {Unknown("sample", values, place): 1}
+
+    return sample
 
 
 def _whole(numbers: Sequence[Number]) -> tuple[list[int], int]:
@@ -107,13 +111,14 @@ class _Prover:
     def _most(self, slips: Sequence[Number]) -> Number:
         """The greatest size of Σ slips[k] · x[k], where they add up to 0."""
         if not self.steps:
-            return sum(map(abs, slips)) * Fraction(self.inputs.span, 2)
+            return sum(abs(Fraction(slip)) for slip in slips) * Fraction(self.inputs.span, 2)
         later: Number = 0
         form: Form = {}
         for slip in reversed(slips[1:]):
             later += slip
             form[Unknown("step", self.steps)] = later
-        return max(map(abs, extremes(form)))
+        least, greatest = map(Fraction, extremes(form))
+        return max(-least, greatest)
 
     def block(self, block: p.Block, taps: Sequence[Sequence[Number]]) -> None:
         machine = self.machine(self.size + block.windows - 1)
