@@ -26,6 +26,7 @@ _AS_ASKED, LABELLED = 4.0, 1000.0  # flags break a tie; labels decide
 _FREE_TRIES = 8  # rows that cost nothing, where the filter is named
 _FEW, _ANOTHER_READING = 3, 2.0
 _MARGIN = 5.0  # what a row may yet gain, after the screen, from its mirror image and its norm
+_MARGIN_IN_A_CROWD = 3.0  # of nameless rows, where nearly every exact comparison is in vain
 _FOR_A_KEY = 3.0  # each number that is set aside as a key must be paid for
 _DECISIVE = 2 * SURE
 _REACH = 4  # rows, to the nearest neighbour that is a filter
@@ -108,6 +109,7 @@ class _Identifier:
         longest = max(MAX_FOUND_WINDOW, search.pinned.window or 0) + 8
         self.rows = [row for row in contents.rows if len(row.cells) <= longest and row.unread is None]
         self.sizes = Counter(row.block for row in self.rows)
+        self.margin = _MARGIN if named or len(self.rows) <= _FREE_TRIES else _MARGIN_IN_A_CROWD
         self.best: dict[Candidate, Match] = {}
         self.settled: set[Candidate] = set()
         self.screened: set[Candidate] = set()
@@ -151,7 +153,7 @@ class _Identifier:
             for frame in frames(row):
                 norm, _, core = unframe(row, frame)
                 norm = norm or likeliest_norm(row.division) or max(row.siblings, key=_size, default=None)
-                floor = SURE - sum(support.values()) - _MARGIN + _FOR_A_KEY * frame.keys
+                floor = SURE - sum(support.values()) - self.margin + _FOR_A_KEY * frame.keys
                 runs.append(Run(core, norm.approximate if norm else 1.0, floor))
                 owners.append((row, frame, support))
         for (row, frame, support), shapes in zip(owners, propose(runs), strict=True):
