@@ -22,7 +22,7 @@ lint: .venv/test .venv/lint
 	$(BIN)/lint-imports
 
 bench: .venv/bench
-	for name in exact runtime reading embedded; do $(BIN)/python -m benchmarks.$$name || exit; done
+	for name in exact runtime reading tables embedded robust choice; do $(BIN)/python -m benchmarks.$$name || exit; done
 
 # Installing builds the native engine, if there is a compiler. Its interface changes whenever its source does.
 .venv/base: pyproject.toml setup.py generated/native_interface.py

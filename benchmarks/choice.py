@@ -9,7 +9,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from benchmarks.robust import print_table
+from benchmarks.markdown import print_table
 from benchmarks.signals import (
     AUTOREGRESSIVE,
     NOISES,

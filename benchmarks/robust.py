@@ -10,6 +10,7 @@ from itertools import product
 
 import numpy as np
 
+from benchmarks.markdown import print_table
 from benchmarks.timing import best_times, duration
 from sgsym import FillWarning, savgol_filter
 
@@ -66,12 +67,6 @@ def ours(y, window, robust=False):
 
 def error(method, cases):
     return np.sqrt(np.mean([(method(y) - trend) ** 2 for y, trend in cases]))
-
-
-def print_table(heads, rows):
-    for row in (heads, ["---", *["--:"] * (len(heads) - 1)], *rows):
-        print("|", " | ".join(row), "|")
-    print()
 
 
 def light_curves():

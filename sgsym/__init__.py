@@ -8,7 +8,7 @@ import importlib as _importlib
 import os as _os
 import typing as _typing
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # A wheel holds templates/, generated/ and tables/ inside the package; a checkout holds them beside it.
 _checkout = _os.path.dirname(_os.path.dirname(_os.path.abspath(__file__)))

@@ -141,7 +141,7 @@ def choose_filter(
     correlation: float | None = None,
     sample_weight: Any = None,
     passes: int = 1,
-    mode: str = "interp",
+    edges: str = "fit",
     breaks: Any = None,
     max_gap: Any = None,
     robust: bool | str = False,
@@ -149,9 +149,8 @@ def choose_filter(
 ) -> dict[str, Any]:
     """The window and degree that leave the least error in derivative `deriv`, ends included. NaN is a gap.
 
-    `y` is one series, or one a row. `degree` and `windows` narrow the search, `noise` and `correlation` are as
-    for `standard_errors`, and the rest as for `savgol_filter`. The result also has the noise, and the estimated
-    mean squared error of each candidate.
+    `y` is one series, or one a row. `degree` and `windows` narrow the search, and the rest is as for
+    `standard_errors`. The result also has the noise, and the estimated mean squared error of each candidate.
 
     >>> noise = np.random.default_rng(0).normal(0, 0.1, 1000)
     >>> found = choose_filter(np.sin(np.arange(1000) / 30) + noise, degree=2)
@@ -162,7 +161,7 @@ def choose_filter(
     degrees, given = _degrees(degree, order), checked_windows(windows)
     check_taper(weights)
     signal, options = prepared(
-        y, 1, 0, 0, mode, delta=delta, weights=weights, positions=positions, sample_weight=sample_weight,
+        y, 1, 0, 0, edges, delta=delta, weights=weights, positions=positions, sample_weight=sample_weight,
         passes=passes, breaks=breaks, max_gap=max_gap, robust=robust, period=period,
     )  # fmt: skip
     total = whole_number("deriv times passes", order * options.passes, most=MAX_DESIGNED_DEGREE)

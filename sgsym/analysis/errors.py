@@ -76,7 +76,7 @@ def standard_errors(
     correlation: float | None = None,
     sample_weight: Any = None,
     passes: int = 1,
-    mode: str = "interp",
+    edges: str = "fit",
     breaks: Any = None,
     max_gap: Any = None,
     span: Any = None,
@@ -85,7 +85,8 @@ def standard_errors(
 ) -> Floats:
     """For each output of `savgol_filter(y, ..., nan_policy="omit")`, ends and gaps included.
 
-    `y` is one series, or one a row. The filter's bias at sharp peaks is not included.
+    `y` is one series, or one a row. `edges` is its `mode`, with "fit" for "interp".
+    The filter's bias at sharp peaks is not included.
 
     noise        The samples' σ: one for all, or an array. By default it is estimated, with its correlation.
     correlation  Of neighbouring samples' noise, which is then AR(1). With `noise`, the default is 0.
@@ -95,6 +96,6 @@ def standard_errors(
     """
     return errors_and_noise(
         y, window, degree, deriv, delta=delta, offset=offset, weights=weights, positions=positions, noise=noise,
-        correlation=correlation, sample_weight=sample_weight, passes=passes, mode=mode, breaks=breaks,
+        correlation=correlation, sample_weight=sample_weight, passes=passes, edges=edges, breaks=breaks,
         max_gap=max_gap, span=span, robust=robust, period=period,
     )[0]  # fmt: skip

@@ -39,7 +39,7 @@ class Samples(NamedTuple):
 
 
 def prepared(
-    y: Any, window: Any, degree: Any, deriv: Any = 0, mode: Any = "interp", **options: Any
+    y: Any, window: Any, degree: Any, deriv: Any = 0, edges: Any = "fit", **options: Any
 ) -> tuple[Signal, Options]:
     """For the filter that omits gaps. The signal's samples are float64, one series a row."""
     values = numeric(y, "y")
@@ -50,7 +50,7 @@ def prepared(
     lines = np.atleast_2d(values).astype(np.float64, copy=False)
     if (np.abs(lines) > 1e150).any():
         raise InputError("values beyond 1e150 cannot be squared to tell their noise; rescale the data")
-    edges = one_of("mode", mode, ("interp", *EDGE_RULES[1:])).replace("interp", "fit")
+    one_of("edges", edges, EDGE_RULES)
     try:
         signal, checked = prepare(y, window, degree, deriv, edges=edges, nan_policy="omit", **options)
     except ParameterError as error:

@@ -104,8 +104,7 @@ def _filtered(arguments: argparse.Namespace, series: Series) -> _Filtered:
         )
     stages, span = stages_from(arguments, series), span_from(arguments, series)
     noise = choosing.noise_given(arguments, series)
-    mode = "interp" if arguments.edges == "fit" else arguments.edges
-    window, degree, found = _fit(arguments, series, mode=mode, **stages)
+    window, degree, found = _fit(arguments, series, edges=arguments.edges, **stages)
     deriv = derivative_order(arguments.deriv, degree)
     stages |= {"delta": series.delta, "positions": series.positions, "span": span}
 
@@ -136,7 +135,7 @@ def _filtered(arguments: argparse.Namespace, series: Series) -> _Filtered:
 
     if arguments.standard_errors:
         errors, noises = errors_and_noise(
-            series.y, window, degree, deriv, mode=mode, outcome=outcome, **noise, **stages
+            series.y, window, degree, deriv, edges=arguments.edges, outcome=outcome, **noise, **stages
         )
         result.errors = np.where(np.isnan(result.values), np.nan, errors)
         if arguments.noise is None:

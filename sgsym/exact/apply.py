@@ -73,7 +73,7 @@ def weighted_sums(
 
     With a `period`, the samples are whole angles, and each window is unwrapped from its first.
     """
-    whole, denominator = over_common_denominator("samples", map(Fraction, [*samples, cval]))
+    whole, denominator = over_common_denominator("samples", [Fraction(value) for value in (*samples, cval)])
     outputs = []
     for taps, factor, sources in terms:
         window = [whole[-1 if at is None else at] for at in sources]

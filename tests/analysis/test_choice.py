@@ -8,6 +8,7 @@ import pytest
 
 from sgsym import InputError, ParameterError, choose_filter, cross_validate, savgol_filter
 from tests.analysis.noises import averaged, correlated
+from tests.analysis.words import in_scipys_words
 
 pytestmark = pytest.mark.filterwarnings("ignore::sgsym.FillWarning")
 N = 1000
@@ -20,7 +21,7 @@ def bumps(t, deriv=0):
 
 
 def error(y, truth, window, degree, deriv=0, **options):
-    misses = savgol_filter(y, window, degree, deriv, nan_policy="omit", **options) - truth
+    misses = savgol_filter(y, window, degree, deriv, nan_policy="omit", **in_scipys_words(options)) - truth
     return np.sqrt(np.nanmean(misses**2, axis=-1))
 
 
@@ -58,7 +59,7 @@ UNEVEN, SIGMA = np.sort(RANDOM.uniform(0, N, N)), 0.1 * np.exp(RANDOM.normal(0, 
         {"weights": "biweight"},
         {"offset": 10},
         {"passes": 3},
-        {"mode": "mirror"},
+        {"edges": "mirror"},
         {"breaks": [400]},
         {"positions": UNEVEN},
         {"sample_weight": SIGMA**-2},

@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose
 from scipy.linalg import toeplitz
 
 from sgsym import InputError, ParameterError, kernel, output_covariance, savgol_filter, standard_errors
+from tests.analysis.words import in_scipys_words
 
 pytestmark = pytest.mark.filterwarnings("ignore::sgsym.FillWarning")
 RANDOM = np.random.default_rng(0)
@@ -24,12 +25,12 @@ OPTIONS = [
     {"window": 67, "degree": 8},
     {"passes": 3},
     {"passes": 2, "deriv": 1, "offset": 2},
-    *({"mode": mode, "passes": 2} for mode in ("mirror", "nearest", "wrap", "constant")),
+    *({"edges": rule, "passes": 2} for rule in ("mirror", "nearest", "wrap", "constant")),
     {"positions": X, "deriv": 1},
     {"positions": X, "passes": 2, "sample_weight": SIGMA**-2},
     {"breaks": [50, 52, 58], "max_gap": 5},
     {"breaks": [50, 52, 58], "max_gap": 5, "passes": 2},
-    {"breaks": [50, 58], "mode": "mirror"},
+    {"breaks": [50, 58], "edges": "mirror"},
     {"positions": X, "window": None, "span": 14, "weights": "tricube"},
 ]
 
@@ -41,7 +42,7 @@ def test_errors_are_those_of_the_filters_matrix(options, gaps):
     fit = options.pop("window", 11), options.pop("degree", 3)
     units, y = np.eye(N), np.zeros(N)
     units[:, gaps] = y[gaps] = np.nan
-    rows = savgol_filter(units, *fit, nan_policy="omit", **options).T
+    rows = savgol_filter(units, *fit, nan_policy="omit", **in_scipys_words(options)).T
     for sigma, rho in (2.0, None), (2.0, 0.7), (SIGMA, None), (SIGMA, -0.4):
         covariance = toeplitz((rho or 0) ** np.arange(N)) * np.outer(sigma, sigma)
         assert_allclose(
@@ -94,7 +95,7 @@ def test_extreme_units_keep_their_digits():
         ({"noise": -SIGMA}, "positive"),
         ({"noise": 0}, "positive"),
         ({"correlation": 1}, "correlation"),
-        ({"mode": "valid"}, "mode"),
+        ({"edges": "valid"}, "edges"),
         ({"robust": "upper"}, "envelope"),
         ({"passes": 101}, "passes"),
     ],

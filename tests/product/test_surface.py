@@ -16,6 +16,14 @@ from sgsym.cli.main import build_parser, main
 PINNED = Path(__file__).with_name("surface.txt")
 EXAMPLES = Path(__file__).parents[2] / "docs/examples"
 FIT = "--window 13 --degree 3"
+HELPERS = re.compile(r"(#define )?SG_(PLAIN|READ|ROM)")  # private to a header for AVR
+INPUTS = {
+    "matrix.csv": "1.5,0\n0,1.5\n",
+    "dates.csv": "".join(f"2024-01-0{n},{-abs(n - 5)}\n" for n in range(1, 10)),
+    "pairs.csv": "x,a,x,b\n" + "".join(f"{n},{n % 3},{2 * n},{n % 2}\n" for n in range(1, 10)),
+    "rows.csv": "name,kind,400,402,404,406,408\na,oil,1,3,2,5,4\nb,wax,2,1,4,3,5\n",
+    "taps.c": "int savgol_q15[] = {-2809, 11235, 15916, 11235, -2809};\nint savgol_taps[] = {7, -40, 3, 90, 1};\n",
+}
 REPORTS = [
     f"coeffs {FIT}",
     f"coeffs {FIT} --decimals 3",
@@ -26,6 +34,8 @@ REPORTS = [
     "regenerate --check --output {scratch}",
     "verify table {examples}/smoothing.h",
     f"verify python sgsym:savgol_filter {FIT}",
+    "verify table {scratch}/taps.c",
+    "verify formula 1/m --degree 2",
     f"vectors {FIT}",
     f"analyze {FIT} --band-width 9",
     "analyze --window 1 --degree 0 --covariance {scratch}/matrix.csv",
@@ -33,12 +43,19 @@ REPORTS = [
     "design {examples}/peak.csv",
     "inspect {examples}/titration.csv",
     f"filter {{examples}}/peak.csv {FIT}",
+    "filter {examples}/peak.csv --span 6 --degree 2 --standard-errors",
+    "filter {scratch}/pairs.csv --window 3 --degree 1",
+    "filter {scratch}/rows.csv --window 3 --degree 1 --rows",
     f"peaks {{examples}}/baseline.csv {FIT} --kind heights",
     "peaks {scratch}/dates.csv --window 3 --degree 1 --noise 0.01",
 ]
 EMITTED = [
     f"c {FIT} --self-test",
     f"c {FIT} --type int16",
+    f"c {FIT} --type int16 --derivs 0,1 --max-error 8",
+    f"c {FIT} --derivs 0,1",
+    "c --max-window 13 --degree 3 --type int16",
+    "c --windows 5 --degree 2 --type int16 --target avr",
     "c --window 3,3 --degree 1",
     "c --windows 5 --degree 2 --type int16",
     f"python {FIT}",
@@ -67,7 +84,9 @@ def python_names():
             [field.name for field in dataclasses.fields(thing)] if dataclasses.is_dataclass(thing) else []
         )
         for member in {*fields, *vars(thing)}:
-            if inspect.isfunction(method := vars(thing).get(member)) and (member[0] != "_" or not fields):
+            if inspect.isfunction(method := vars(thing).get(member)) and (
+                member[0] != "_" or (member[:2] == "__" and not fields)
+            ):
                 yield from parameters(f"{name}.{member}", method) if member != "__reduce__" else ()
             elif member[0] != "_":
                 yield f"python {name}.{member}"
@@ -102,8 +121,8 @@ def output_of(line, scratch):
 def surface():
     lines = {*python_names(), *flags(build_parser())}
     with tempfile.TemporaryDirectory() as scratch:
-        Path(scratch, "matrix.csv").write_text("1.5,0\n0,1.5\n")
-        Path(scratch, "dates.csv").write_text("".join(f"2024-01-0{n},{-abs(n - 5)}\n" for n in range(1, 10)))
+        for name, text in INPUTS.items():
+            Path(scratch, name).write_text(text)
         for line in REPORTS:
             command = re.match(r"verify \w+|\w+", line)[0]
             lines.update(keys(json.loads(output_of(f"{line} --format json", scratch)), f"json {command} "))
@@ -111,7 +130,9 @@ def surface():
             output_of(f"emit {line} --output {{scratch}}", scratch)
             text = Path(scratch, "sg.h" if line[0] == "c" else "sg.py").read_text()
             symbols = re.findall(r"^(?:[\w }]+ sg_\w+.*?(?=;|:$)|(?:#define )?SG_\w+)", text, re.MULTILINE)
-            lines.update(f"emitted {line.split()[0]}: {symbol}" for symbol in symbols)
+            lines.update(
+                f"emitted {line.split()[0]}: {symbol}" for symbol in symbols if not HELPERS.match(symbol)
+            )
     return lines
 
 
