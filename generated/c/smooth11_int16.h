@@ -8,7 +8,8 @@
  * Units       y is deriv 0, with delta 1 and scale 1
  * Formula     y = saturate(round(sum(c[k] * x[k]) / 429)), exact, with ties away from zero
  *             c = -36, 9, 44, 69, 84, 89, 84, 69, 44, 9, -36
- * Output      -32768 to 32767, saturated from -43767 to 43766, for a full window
+ * Output      -32768 to 32767, for a full window
+ *             saturated from -43767 to 43766
  *
  * Delay       5 samples: from the point estimated to the newest sample
  * RAM         at most 44 bytes a stream on a microcontroller; no heap and no globals

@@ -107,7 +107,7 @@ def _files(
         files[file] = render(
             template, command, c=Printer(name, specification.numbers, context["T"]), **context
         )
-    files.warnings = [output.warning for output in context.get("outputs", ()) if output.warning]
+    files.warnings = [warning for output in context.get("outputs", ()) for warning in output.warnings]
     return files
 
 

@@ -23,24 +23,28 @@ class IntegerOutput:
     outputs: Interval
     circle: Interval | None
     error: str
-    warning: str | None
+    warnings: list[str]
 
 
-def _saturation_warning(request: FilterRequest, numbers: Integers, results: Interval) -> str | None:
+def _saturation_warnings(request: FilterRequest, numbers: Integers, results: Interval) -> list[str]:
     # A smoother overshoots only for rare inputs, so it is judged by what it makes of constant ones.
     reach = [end * request.scale for end in numbers.inputs] if request.axes[0].deriv == 0 else results
     (low, high), limits = sorted(map(Fraction, reach)), numbers.output.range
     kept = max(min(high, Fraction(limits.high)) - max(low, Fraction(limits.low)), Fraction(0))
     name = numbers.output.name.removesuffix("_t")
-    if low < 0 <= limits.low and request.axes[0].deriv and 2 * kept >= high:
-        return f"a negative derivative saturates to 0 in {name}; for its sign, give a signed --output-type"
-    if 2 * kept >= high - low:
-        return None
-    return (
-        f"deriv {request.axes[0].deriv} would saturate for most of the input range: its results run from "
-        f"{significant_text(low, 3)} to {significant_text(high, 3)}, and {name} holds {limits.low} to "
-        f"{limits.high}; if your signal goes that far, give a smaller --scale or another --output-type"
-    )
+    warnings = []
+    if low < 0 <= limits.low and request.axes[0].deriv:
+        warnings.append(
+            f"a negative derivative saturates to 0 in {name}; for its sign, give a signed --output-type"
+        )
+        low = Fraction(0)
+    if 2 * kept < high - low:
+        warnings.append(
+            f"deriv {request.axes[0].deriv} would saturate for most of the input range: its results reach "
+            f"{significant_text(max(low, high, key=abs), 3)}, and {name} holds {limits.low} to {limits.high}; "
+            "if your signal goes that far, give a smaller --scale or another --output-type"
+        )
+    return warnings
 
 
 def integer_output(
@@ -59,7 +63,7 @@ def integer_output(
         circle or Interval(*(nearest_in_range(end, *numbers.output.range) for end in ends)),
         circle,
         str(float(worst_error(every[0]))),
-        None if circle else _saturation_warning(request, numbers, results),
+        [] if circle else _saturation_warnings(request, numbers, results),
     )
 
 

@@ -63,6 +63,7 @@ def test_narrow_ranges_at_the_edge_of_a_word_are_exact(tmp_path):
         ("--deriv 2 --offset 7 --type int32 --delta 1/1000", "would saturate for most of the input range"),
         ("--type int16 --scale 3", "would saturate for most of the input range"),
         ("--deriv 1 --type uint16", "a negative derivative saturates to 0"),
+        ("--deriv 1 --type uint16 --period 65536 --delta 1/1000", "a negative derivative saturates to 0"),
         ("--type int16", None),
         ("--deriv 1 --type int16 --input-range 0:99 --delta 1/1000", None),
         ("--type uint16 --period 65536", None),
