@@ -8,11 +8,24 @@ from numpy.typing import NDArray
 
 from sgsym.core.errors import InputError, shown
 from sgsym.files.choices import Choices
-from sgsym.files.lines import BLANK, COMMENT, DATE, EMPTY, NUMBER, RULE, TEXT, only_gaps, value_count, width
+from sgsym.files.lines import (
+    BLANK,
+    COMMENT,
+    DATE,
+    EMPTY,
+    NUMBER,
+    RULE,
+    TEXT,
+    WITH_UNIT,
+    only_gaps,
+    value_count,
+    width,
+)
 from sgsym.files.order import SHORTEST_RUN, direction
 from sgsym.files.tables import Table
 
 _STARTS_WITH_A_DIGIT = re.compile(r"\s*[-+]?\.?\d")
+_AXIS_TITLE = re.compile(r"\s*(?:2[ -]?(?:theta|θ)|1/)", re.IGNORECASE)
 
 
 def _refusal(table: Table, index: int, problem: str) -> InputError:
@@ -41,7 +54,7 @@ def _check_neighbours(table: Table) -> None:
         )
         if mistyped and (_is_row_but_for_its_key(table, index) or table.usual_width == 1):
             remedy = f", or start below it with --skip {index + 1}" if index == above else ""
-            if _STARTS_WITH_A_DIGIT.match(_key_cell(table, index)) and not _is_axis_title(table, index):
+            if _STARTS_WITH_A_DIGIT.match(_key_cell(table, index)) and not _is_a_name(table, index):
                 raise _refusal(
                     table, index, f"looks like a damaged row of data; correct or remove it{remedy}"
                 )
@@ -51,8 +64,13 @@ def _check_neighbours(table: Table) -> None:
                 raise _refusal(table, index, f"stands amid the numbers; correct it{remedy}")
 
 
-def _is_axis_title(table: Table, index: int) -> bool:
-    return bool(re.match(r"\s*(?:2[ -]?(?:theta|θ)|1/)", _key_cell(table, index), re.IGNORECASE))
+def _is_a_name(table: Table, index: int) -> bool:
+    """Though it starts with a digit: `2theta`, or in a single column `20 K` or `2nd run`."""
+    cell = _key_cell(table, index)
+    worded = table.lines.pattern(index).startswith(WITH_UNIT) or re.search(
+        r"[ a-z][a-z]", cell, re.IGNORECASE
+    )
+    return bool(_AXIS_TITLE.match(cell) or (table.usual_width == 1 and worded))
 
 
 def _with_fitting_widths(table: Table) -> Table:

@@ -12,20 +12,19 @@ from sgsym.files.cells import Cells
 from sgsym.files.choices import Choices
 from sgsym.files.columns import Column, Frame, Label
 from sgsym.files.header_rows import HeaderRow
-from sgsym.files.lines import DATE, NUMBER, VALUES
+from sgsym.files.lines import DATE, NUMBER, TEXT, VALUES
 from sgsym.files.order import SHORTEST_RUN, counts, direction, is_strict, runs_one_way
 from sgsym.files.tables import Table
 from sgsym.files.units import is_unit, with_unit
 from sgsym.files.values import Floats, bare, is_number, loose_numbers
-from sgsym.files.vocabulary import names_an_axis
+from sgsym.files.vocabulary import names_a_counter, names_a_result, names_an_axis
 
 _FEWEST_IN_A_SPECTRUM = 20
 _FIRST_ROWS = 20
-_FAR_WIDER = 4  # times as many columns as rows; short of that, a matrix with two axes is read by columns
+_FAR_MORE = 2  # times; noise varies alike both ways
 _OUT_OF_LINE = 10  # times the next step
-_POINT = re.compile(
-    r"(?:|[wxv]|wl|wn|wave\w*|var|band|px|pixel|feature)[ _.]?", re.IGNORECASE
-)  # not ch1 or s1
+_IN_ROWS = "reading one spectrum a row, with x in the first (--no-rows overrides)"
+_EVERY_DIGIT = re.compile(r"[\d.,]{16}")
 _AFFIXED = re.compile(r"(\D*?)(\d+(?:[.,]\d+)?)(\D*|.?cm\^?-1.?| ?\(.*\))")
 
 
@@ -135,32 +134,69 @@ def _heads(table: Table) -> Heads | None:
     return found if found and len(found.numbers) > 1 else None
 
 
-def _steps_smoothly(x: Floats) -> bool:
-    """As an axis does, and sorted labels do not."""
-    steps = np.abs(np.diff(x[:_FIRST_ROWS]))
-    return bool((steps[1:] <= 2 * steps[:-1]).all() and (steps[:-1] <= 2 * steps[1:]).all())
+def _is_wide(table: Table, heads: Heads) -> bool:
+    return len(heads.numbers) >= max(_FEWEST_IN_A_SPECTRUM, len(table.rows))
 
 
-def _in_rows(table: Table, heads: Heads) -> bool | None:
-    """For a header that runs one way. None where the file leaves it open."""
-    names = table.names or []
+def _first_column_is_no_x(table: Table, heads: Heads) -> bool:
+    """It is too short, or is not numbers that run one way. A number in the corner counts among them."""
+    key = next(n for n, kind in enumerate(table.kinds) if kind in VALUES)
+    rows = table.rows if key < heads.start else np.insert(table.rows, 0, heads.row.index)
+    fewest = 3 if key < heads.start else SHORTEST_RUN
+    return (
+        len(rows) < fewest or table.kinds[key] != NUMBER or not is_strict(replace(table, key=key).keys(rows))
+    )
+
+
+def _rows_share_a_shape(table: Table, heads: Heads) -> bool:
+    """The values vary far more along the rows than down the columns."""
+    some = table.rows[:: len(table.rows) // _FIRST_ROWS + 1]
+    rows = [loose_numbers(table.lines.sheet.row(int(n))[heads.start : heads.stop]) for n in some]
+    values = np.array([row for row in rows if len(row) == len(heads.numbers) and np.isfinite(row).all()])
+    return len(values) > 1 and bool(np.ptp(values, axis=1).mean() > _FAR_MORE * np.ptp(values, axis=0).mean())
+
+
+def _was_filtered(table: Table, column: int) -> bool:
+    """`filter` writes every digit of a float, and a label has few."""
+    cells = (table.lines.sheet.row(int(n))[column : column + 1] for n in table.rows[:_FIRST_ROWS])
+    return any(_EVERY_DIGIT.search("".join(cell)) for cell in cells)
+
+
+def _leads_with_labels(table: Table, heads: Heads, axes: Sequence[int]) -> bool:
+    """Several columns stand before the spectra, and one that runs one way does so by chance.
+
+    An unnamed index is not counted among them.
+    """
+    indexed = not heads.row.cells[0] and 0 not in axes
+    if heads.start - indexed < 2 or _was_filtered(table, heads.start - 1):
+        return False
+    numbered = all(names_a_counter(heads.row.cells[n]) for n in axes)
+    return (numbered and TEXT in table.kinds[: heads.start]) or _rows_share_a_shape(table, heads)
+
+
+def _names_its_rows_as_filter_does(table: Table) -> bool:
+    top = table.header[-1] if table.header else _first_row(table)
+    last = "".join(table.lines.sheet.row(int(table.rows[-1]))[:1])
+    named = top.cells[0] == "row 1" or (names_a_result(last) and not names_a_result(top.cells[0]))
+    return named and len(top.cells) > 2 and runs_one_way(top.cells[1:])
+
+
+def _in_rows(table: Table, heads: Heads) -> bool:
+    """For a header that runs one way. Where a leading column could be x as well, it is, but for good cause."""
+    names, wide = table.names or [], _is_wide(table, heads)
+    if wide and heads.bare and _first_column_is_no_x(table, heads):
+        return True
     leading = [n for n, kind in enumerate(table.kinds[: max(heads.start, 1)]) if kind in VALUES]
     courses = {n: _down(table, n) for n in leading if len(table.rows) > 2 or n < heads.start}
     ordered = [n for n, course in courses.items() if direction(course)]
-    many = len(heads.numbers) >= _FEWEST_IN_A_SPECTRUM
-    wide = many and len(heads.numbers) >= len(table.rows)
     if not ordered:
         return wide or heads.measure
-    if not many or any(names_an_axis(names[n]) or table.kinds[n] == DATE for n in ordered):
+    named = any(names_an_axis(names[n]) or table.kinds[n] == DATE for n in ordered)
+    if named or not heads.measure or len(heads.numbers) < _FEWEST_IN_A_SPECTRUM:
         return False
-    axes = [courses[n] for n in ordered if not counts(courses[n][:_FIRST_ROWS])]
-    cornerless = not names[0] and (not axes or (wide and heads.bare))
-    if heads.measure and (heads.start > 1 or cornerless):
-        return True
-    far_wider = len(heads.numbers) >= _FAR_WIDER * len(table.rows)
-    if any(map(_steps_smoothly, axes)):
-        return None if far_wider and heads.measure else False
-    return None if (wide and heads.measure) or (far_wider and _POINT.fullmatch(heads.prefix)) else False
+    axes = [n for n in ordered if not counts(courses[n][:_FIRST_ROWS])]
+    cornerless = heads.start < 2 and not names[0] and (not axes or (wide and heads.bare))
+    return cornerless or _leads_with_labels(table, heads, axes)
 
 
 def could_be_rows(table: Table) -> str | None:
@@ -176,20 +212,22 @@ def could_be_rows(table: Table) -> str | None:
 def holds_spectra_in_rows(table: Table, choices: Choices) -> bool:
     if choices.rows is not None or choices.x is not None or choices.y is not None or choices.no_x:
         return bool(choices.rows)
+    if _names_its_rows_as_filter_does(table):
+        table.notes.append(_IN_ROWS)
+        return True
     heads = _heads(table)
     if heads is None or len(heads.numbers) < SHORTEST_RUN or not runs_one_way(heads.numbers[1:]):
+        if not table.header and len(table.kinds) >= max(_FEWEST_IN_A_SPECTRUM, len(table.rows)):
+            table.notes.append(
+                f"reading one spectrum a column ({could_be_rows(table) or '--rows'} overrides)"
+            )
         return False
-    answer = _in_rows(table, heads)
-    if answer is None:
-        raise InputError(
-            f"{table.lines.sheet.name}, line {table.first_line}: both the header and the first column could be "
-            "x; give --rows if each row is a spectrum, or --no-rows if each column is one"
-        )
-    if answer:
-        table.notes.append("reading one spectrum a row, with x in the first (--no-rows overrides)")
-    elif heads.measure:
-        table.notes.append("reading one spectrum a column (--rows takes x from the header's numbers instead)")
-    return answer
+    if _in_rows(table, heads):
+        table.notes.append(_IN_ROWS)
+        return True
+    if heads.measure or _is_wide(table, heads):
+        table.notes.append("reading one spectrum a column; if each row is one, under its x, give --rows")
+    return False
 
 
 def _span(table: Table, no_x: bool) -> tuple[Table, Heads | None, range]:

@@ -1,6 +1,5 @@
 """Gives the columns their roles: x, the y that go with each x, their σ, and the rest."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -12,6 +11,7 @@ from sgsym.files.lookup import find_column, find_columns
 from sgsym.files.pairs import Group, chosen_pairs, find_pairs
 from sgsym.files.split_dates import with_dates_joined
 from sgsym.files.values import is_gap, is_number
+from sgsym.files.vocabulary import names_a_result
 from sgsym.files.x_column import choose_x
 
 
@@ -71,7 +71,7 @@ def _check_single_column(frame: Frame, others: Sequence[Column]) -> None:
 def _is_a_result(columns: Sequence[Column]) -> bool:
     """Whether the first is named as `filter` names its results, in a file that it wrote without x."""
     first, *rest = (column.name for column in columns[:2])
-    return bool(re.search(r" \(deriv \d+\)$", first)) or rest == [f"{first} (standard error)"]
+    return names_a_result(first) or rest == [f"{first} (standard error)"]
 
 
 def _default_x(

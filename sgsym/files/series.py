@@ -8,6 +8,7 @@ import os
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -62,6 +63,10 @@ class Series:
     sigma: Floats | None = None
     others: list["Series"] = field(default_factory=list)
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle of release 0.1 has fewer fields."""
+        self.__dict__.update({"breaks": [], "sigma": None, "others": [], **state})
+
     def moments(self, x: Floats) -> NDArray[np.datetime64]:
         """For dates, the times that values of x stand for."""
         if self.origin is None or self.time_unit is None:
@@ -83,6 +88,12 @@ class Written:
     last_line: int = 0
     labels: list[Label] = field(default_factory=list)
     heads: list[str] | None = None
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle of release 0.1 has fewer fields, and x as a list."""
+        self.__dict__.update({"labels": [], "heads": None, **state})
+        if isinstance(cells := state["x_cells"], list | tuple):
+            self.x_cells = Cells([cells])
 
 
 @dataclass

@@ -32,3 +32,8 @@ def names_a_sweep(name: str) -> bool:
 
 def names_a_counter(name: str) -> bool:
     return bool(name and _COUNTER.fullmatch(name))
+
+
+def names_a_result(name: str) -> bool:
+    """As `filter` names a derivative or a standard error."""
+    return bool(re.search(r" \((?:deriv \d+|standard error)\)$", name))

@@ -40,7 +40,7 @@ def _named_axis(columns: Sequence[Column]) -> Column | None:
 def _after_an_index(first: Column, rest: Sequence[Column]) -> Column | None:
     """pandas and R number the rows in a column with no name."""
     second = rest[0]
-    if first.name or not second.name or not _merely_counts(first):
+    if first.name or not any(column.name for column in rest) or not _merely_counts(first):
         return None
     if direction(second.course):
         return second

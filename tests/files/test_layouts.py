@@ -353,6 +353,8 @@ def matrix(heads, *labels):
         (matrix(["", *AXIS], range(6)), AXIS, [""]),
         (matrix(["", *AXIS], X[:6]), AXIS, [""]),
         (matrix(["id", "kind", *AXIS], range(1, 7), "aabbcc"), AXIS, ["id", "kind"]),
+        (matrix(["time", *AXIS], [1, 1, 2, 2, 3, 3]), AXIS, ["time"]),
+        (matrix(["day", *AXIS], [f"2024-03-0{n}" for n in range(1, 7)]), AXIS, ["day"]),
         (matrix(["fat", *(f"X{x}" for x in AXIS)], Y[:6]), AXIS, ["fat"]),
         (matrix(["name", *(f"{x} nm" for x in AXIS)], "abcdef"), AXIS, ["name"]),
         (matrix(["name", *(f"A{x} (10mm)" for x in AXIS)], "abcdef"), AXIS, ["name"]),
@@ -364,6 +366,14 @@ def test_spectra_in_rows(content, x, labels, read):
     series = read(content)
     assert (series.x.tolist(), series.y.tolist()) == (list(x), SPECTRA.tolist())
     assert [label.name for label in series._written.labels] == labels
+
+
+@pytest.mark.parametrize("first", [range(1, 7), X[:6], [1, 2, 10, 11, 50, 300]])
+def test_with_an_axis_each_way_the_columns_are_read_and_a_note_names_the_flag(first, read):
+    series = read(matrix(["batch", *AXIS], first))
+    assert_array_equal([series.x, *series.y], [first, *SPECTRA.T])
+    assert told(series, "give --rows$")
+    assert_array_equal(read(matrix(["batch", *AXIS], first), rows=True).y, SPECTRA)
 
 
 def test_labels_pass_through_apart(cli):
@@ -392,9 +402,6 @@ ADVICE = {
     "a signal that turns": (lines(WAVE, -WAVE), "--no-x", range(60), [WAVE, -WAVE]),
     "a word for a gap": (BODY.replace("9.0", "no signal"), "--missing", X, [np.where(Y == 9, np.nan, Y)]),
     "infinity": (BODY.replace("9.0", "-Infinity"), "--missing", X, [np.where(Y == 9, np.nan, Y)]),
-    "rows or columns: rows": (matrix(["batch", *AXIS], range(1, 7)), "--rows", AXIS, SPECTRA),
-    "rows or columns: columns": (matrix(["batch", *AXIS], range(1, 7)), "--no-rows", range(1, 7), SPECTRA.T),
-    "an axis each way": (matrix(["run", *AXIS], X[:6]), "--no-rows", X[:6], SPECTRA.T),
     "rows without x": (lines(*SPECTRA.T), "--rows", range(24), SPECTRA),
 }
 
