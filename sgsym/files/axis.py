@@ -15,11 +15,10 @@ from sgsym.files.cells import Cells
 from sgsym.files.choices import Bound, Choices
 from sgsym.files.columns import Column, Frame
 from sgsym.files.dates import Times, compact_layout, read_dates
-from sgsym.files.lines import DATE, LONGEST_PREAMBLE, NUMBER
+from sgsym.files.lines import DATE, LONGEST_PREAMBLE
 from sgsym.files.order import (
     direction,
     first_out_of_order,
-    is_strict,
     is_swept,
     jitters,
     range_without_markers,
@@ -28,7 +27,8 @@ from sgsym.files.order import (
 )
 from sgsym.files.spacing import even_step, mean_step, residuals
 from sgsym.files.values import Floats, bare, checked_numbers, gaps_among, is_gap, loose_number, plain_text
-from sgsym.files.vocabulary import names_a_sweep, names_an_axis
+from sgsym.files.vocabulary import names_a_sweep
+from sgsym.files.x_column import rivals
 
 _HARMLESS = 1e-9  # of a step: a float that is no coarser loses nothing that a fit would show
 
@@ -135,14 +135,9 @@ def _in_range(frame: Frame, scale: _Scale, choices: Choices) -> Mask:
 def _other_readings(frame: Frame, column: Column) -> list[str]:
     if frame.in_rows:
         return ["give --no-x if the first row is no x"]
-    others = (one for one in frame.columns[:50] if one is not column and one.kind in (NUMBER, DATE))
-    best = max(
-        (one for one in others if is_strict(one.values)),
-        key=lambda one: names_an_axis(one.head),
-        default=None,
-    )
+    others = rivals([one for one in frame.columns if one is not column])
     return [
-        *([f"give --x {best.number} if {shown(best.label)} is x"] if best else []),
+        *(f"give --x {one.number} if {shown(one.label)} is x" for one in others),
         "give --no-x if no column is x",
         *([f"give {frame.could_be_rows} if each row is a spectrum"] if frame.could_be_rows else []),
     ]

@@ -2,12 +2,14 @@
 
 import re
 from dataclasses import replace
+from itertools import takewhile
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sgsym.core.errors import InputError, shown
 from sgsym.files.choices import Choices
+from sgsym.files.legends import listed_names
 from sgsym.files.lines import (
     BLANK,
     COMMENT,
@@ -21,8 +23,10 @@ from sgsym.files.lines import (
     value_count,
     width,
 )
-from sgsym.files.order import SHORTEST_RUN, direction
+from sgsym.files.order import SHORTEST_RUN, direction, is_strict
+from sgsym.files.sheets import trimmed
 from sgsym.files.tables import Table
+from sgsym.files.values import loose_numbers
 
 _STARTS_WITH_A_DIGIT = re.compile(r"\s*[-+]?\.?\d")
 _AXIS_TITLE = re.compile(r"\s*(?:2[ -]?(?:theta|θ)|1/)", re.IGNORECASE)
@@ -112,7 +116,12 @@ def _with_blank_lines(table: Table, blank: NDArray[np.intp], choices: Choices) -
     double_spaced = bool((np.diff(table.rows) > 1).all())
     if table.usual_width > 1 or not len(blank) or double_spaced or choices.blank_lines == "skip":
         return table
-    if choices.blank_lines is None:
+    text = table.lines.sheet.lines
+    if choices.blank_lines is None and all(text[int(n)].strip() == '""' for n in blank):
+        # That is how a CSV writer marks an empty cell, so those at the end are samples too.
+        after = range(table.last_line, len(text))
+        blank = np.append(blank, np.fromiter(takewhile(lambda n: text[n].strip() == '""', after), np.intp))
+    elif choices.blank_lines is None:
         raise InputError(
             f"{table.lines.sheet.name}, line {blank[0] + 1}: a blank line in a single column may be a gap or "
             "nothing; give --blank-lines gap or --blank-lines skip"
@@ -144,6 +153,41 @@ def _with_lines_amid(table: Table, choices: Choices) -> Table:
     return _with_blank_lines(table, np.flatnonzero(amid & blank), choices)
 
 
+def _without_end_marker(table: Table) -> Table:
+    """A last row of one number throughout, such as 0 or -1, that breaks the order of the first column."""
+    last = table.rows[-SHORTEST_RUN - 1 :]
+    if len(last) <= SHORTEST_RUN or table.usual_width < 2:
+        return table
+    values, keys = loose_numbers(trimmed(table.lines.sheet.row(int(last[-1])))), table.keys(last)
+    marks = (values == values[:1]).all() and is_strict(keys[:-1]) and not direction(keys)
+    return replace(table, rows=table.rows[:-1]) if marks and len(values) > 1 else table
+
+
+def _is_like_a_row(pattern: str, table: Table) -> bool:
+    """It has the cells of the last row, or those of a wide row but for the first."""
+    last = table.lines.pattern(int(table.rows[-1]))
+    return pattern == last or (value_count(last) >= SHORTEST_RUN and pattern[1:] == last[1:])
+
+
+def _check_names(table: Table) -> None:
+    """Names are the part of a reading that nothing else checks, so a doubt of them is told."""
+    sheet, above = table.lines.sheet, table.first_line - 2
+    if not table.header:
+        words = (
+            re.findall(r"[^\W\d_]+", sheet.lines[above]) if above >= 0 and table.lines.pattern(above) else []
+        )
+        if len(words) >= table.usual_width > 1 and not listed_names(table.preamble, len(table.kinds)):
+            table.notes.append(f"line {above + 1} is not taken for names: its words do not fit the columns")
+    elif value_count(table.kinds) == 1 and above >= 0 and table.lines.pattern(above):
+        table.notes.append(
+            f"took line {table.first_line} for the column's name; if it is a setting, give --skip {table.rows[0]}"
+        )
+    elif table.usual_width > 2 and table.heads[0] and not "".join(table.heads[table.usual_width - 1 :]):
+        table.notes.append(
+            f"line {table.first_line} has fewer names than there are columns; they are given from the left"
+        )
+
+
 def _check_comma(table: Table) -> None:
     """`1,5` on every line is two columns of whole numbers, or one with decimal commas."""
     sheet = table.lines.sheet
@@ -172,9 +216,12 @@ def checked(table: Table, span: range, choices: Choices) -> Table:
     """`span` holds the indices of the lines between the table before and the next."""
     _check_neighbours(table)
     table = _with_lines_amid(_with_fitting_widths(table), choices)
+    if not choices.no_x:
+        table = _without_end_marker(table)
+    _check_names(table)
     if choices.delimiter is None and choices.decimal is None:
         _check_comma(table)
-    like_rows = table.lines.codes[: table.first_line - 1] == table.lines.codes[table.rows[-1]]
+    like_rows = table.lines.each(lambda pattern: _is_like_a_row(pattern, table))[: table.first_line - 1]
     if len(before := np.flatnonzero(like_rows[span.start :])):
         table.notes.append(
             f"left out {len(before)} line(s) of numbers above the data, from line {span.start + before[0] + 1}"

@@ -151,6 +151,8 @@ class _Finder:
         keys = first.keys(np.concatenate([before, after]))
         steps = np.abs(np.diff(keys))
         continues = direction(keys) != 0 and steps[len(before) - 1] <= _LONGEST_PAUSE * np.median(steps)
+        # A day holds still while the time beside it runs.
+        continues |= first.kinds[first.key : first.key + 2] == DATE * 2 and not steps.any()
         alike = first.usual_width == piece.usual_width
         if not words and not alike and after[0] - before[-1] > 1:
             return continues and len(keys) < 2 * SHORTEST_RUN

@@ -11,6 +11,7 @@ from sgsym.files.order import SHORTEST_RUN, runs_one_way
 from sgsym.files.sheets import WORD, Sheet, trimmed
 from sgsym.files.units import is_unit
 from sgsym.files.values import is_number
+from sgsym.files.vocabulary import names_a_counter
 
 _SLACK = 2  # characters
 _PHRASE = re.compile(r"\S+(?: \S+)*")
@@ -63,6 +64,14 @@ def _placed(pieces: Sequence[re.Match[str]], columns: Sequence[Span]) -> list[st
     return cells if aligned or all(cells) or all(map(is_unit, filter(None, cells))) else None
 
 
+def _ended_by_units(line: str) -> list[str]:
+    """Names of several words, each up to its unit in brackets. A counter before them has no unit."""
+    first, _, rest = line.strip().partition(" ")
+    counter = [first] if names_a_counter(first) else []
+    *names, left = re.split(r"(?<=[\])])(?:\s+|$)", (rest if counter else line).strip())
+    return [] if left else counter + names
+
+
 def _between_blanks(line: str, first_row: str, width: int) -> list[str] | None:
     """Blanks also part the words of one name, so where the words stand counts before how many they are."""
     if width > 1 and _SECTION.fullmatch(line.strip()):
@@ -81,6 +90,8 @@ def _between_blanks(line: str, first_row: str, width: int) -> list[str] | None:
     if len(words) == width:
         return None if '"' not in line and len(phrases) == 1 and _PROSE.search(line) else words
     if len(named := _WORD_WITH_UNIT.findall(line)) == width > 1 and not _PROSE.search(line):
+        return named
+    if len(named := _ended_by_units(line)) == width > 2 and not _PROSE.search(line):
         return named
     # Units, say, are left out for the columns that have none.
     return _placed(phrases, [word.span() for word in WORD.finditer(first_row)]) if len(phrases) > 1 else None

@@ -215,18 +215,16 @@ def holds_spectra_in_rows(table: Table, choices: Choices) -> bool:
     if _names_its_rows_as_filter_does(table):
         table.notes.append(_IN_ROWS)
         return True
-    heads = _heads(table)
-    if heads is None or len(heads.numbers) < SHORTEST_RUN or not runs_one_way(heads.numbers[1:]):
-        if not table.header and len(table.kinds) >= max(_FEWEST_IN_A_SPECTRUM, len(table.rows)):
-            table.notes.append(
-                f"reading one spectrum a column ({could_be_rows(table) or '--rows'} overrides)"
-            )
+    heads = _heads(table) if table.header else Heads.of(_first_row(table))
+    if heads is None or len(heads.numbers) < SHORTEST_RUN:
         return False
-    if _in_rows(table, heads):
+    ordered = runs_one_way(heads.numbers[1:])
+    if ordered and table.header and _in_rows(table, heads):
         table.notes.append(_IN_ROWS)
         return True
-    if heads.measure or _is_wide(table, heads):
-        table.notes.append("reading one spectrum a column; if each row is one, under its x, give --rows")
+    if _is_wide(table, heads) or (ordered and (heads.bare or heads.measure)):
+        flags = "--rows" if ordered else "--rows --no-x"
+        table.notes.append(f"reading one spectrum a column; if each row is one, give {flags}")
     return False
 
 

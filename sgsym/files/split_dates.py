@@ -20,6 +20,8 @@ _PARTS = (
     "minute|min|mn|mm",
     "second|sec|ss",
 )
+_DIGITS = re.compile(r"((?:19|20)\d\d)([01]\d)([0-3]\d) ([01]\d|2[0-3])([0-5]\d)([0-5]\d)?")
+_JUDGED = 100  # rows
 
 
 def _joined(parts: Sequence[Column], text: Callable[[Sequence[str]], str]) -> Column:
@@ -36,6 +38,22 @@ def _day_and_clock(columns: Sequence[Column]) -> Sequence[Column]:
     return columns[:2] if fits else ()
 
 
+def _digits_of_a_day_and_a_clock(columns: Sequence[Column]) -> Sequence[Column]:
+    """YYYYMMDD that repeats, and then HHMM or HHMMSS."""
+    day, clock = [*columns, *columns][:2]
+    fits = day.kind == clock.kind == NUMBER and all(
+        _DIGITS.fullmatch(f"{a.strip()} {b.strip()}")
+        for a, b in zip(day.cells[:_JUDGED], clock.cells[:_JUDGED], strict=True)
+    )
+    return columns[:2] if fits and not is_strict(day.course) else ()
+
+
+def _digits_in_iso_form(parts: Sequence[str]) -> str:
+    text = " ".join(parts).strip()
+    match = _DIGITS.fullmatch(text)
+    return _in_iso_form([part for part in match.groups() if part]) if match else text
+
+
 def _year_month_and_more(columns: Sequence[Column]) -> Sequence[Column]:
     named = [
         column.kind == NUMBER and bool(re.fullmatch(rf"\W*(?:{names})", column.head, re.IGNORECASE))
@@ -50,7 +68,11 @@ def _in_iso_form(parts: Sequence[str]) -> str:
     return f"{'-'.join(filled[:3])} {':'.join(filled[3:])}".strip()
 
 
-_RULES = ((_day_and_clock, lambda parts: " ".join(parts).strip()), (_year_month_and_more, _in_iso_form))
+_RULES = (
+    (_day_and_clock, lambda parts: " ".join(parts).strip()),
+    (_digits_of_a_day_and_a_clock, _digits_in_iso_form),
+    (_year_month_and_more, _in_iso_form),
+)
 
 
 def _is_an_axis(column: Column) -> bool:

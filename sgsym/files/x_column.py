@@ -11,6 +11,7 @@ from sgsym.files.order import SHORTEST_RUN, direction, is_strict, is_swept, rang
 from sgsym.files.vocabulary import names_a_counter, names_an_axis
 
 _MOSTLY = 0.95
+_SEARCHED, _NAMED = 50, 3  # columns, when a message offers others for x
 _LEADING = 6  # columns, among which an axis with no name is sought
 
 
@@ -75,16 +76,38 @@ def _after_a_constant(first: Column, rest: Sequence[Column]) -> Column | None:
 _RULES = (_after_an_index, _after_a_counter, _beside_a_signal, _after_a_constant)
 
 
+def rivals(columns: Sequence[Column]) -> list[Column]:
+    """A few that could be x: those named like an axis first, then those that run one way, then sweeps."""
+    moving = [
+        column
+        for column in columns[:_SEARCHED]
+        if column.kind in (NUMBER, DATE) and len(column.course) > 1 and not _mostly_repeats(column)
+    ]
+    ordered = [column for column in moving if direction(column.course) or is_swept(column.course)]
+    return sorted(ordered, key=lambda one: (not _is_called_an_axis(one), not is_strict(one.values)))[:_NAMED]
+
+
+def _offer(columns: Sequence[Column]) -> str:
+    return " or ".join(f"--x {column.number} for {shown(column.label)}" for column in columns)
+
+
 def _doubt(frame: Frame, first: Column, rest: Sequence[Column]) -> None:
-    """A count, or a column with repeats, may be x; but another may be likelier."""
-    if _is_called_an_axis(first) or not direction(first.course):
+    """The first column stays x. Unless both its name and its order vouch for it, a likelier one is named."""
+    strict = is_strict(first.course)
+    if (_is_called_an_axis(first) and strict) or not (direction(first.course) or is_swept(first.course)):
         return
-    fault = "merely counts" if _merely_counts(first) else None if is_strict(first.course) else "has repeats"
-    if fault and (likely := _named_axis(rest) or (rest[0] if is_strict(rest[0].values) else None)):
+    counts = _merely_counts(first)
+    fault = "merely counts" if counts else "has repeats" if direction(first.course) and not strict else None
+    named = _named_axis(rest)
+    beside = rest[0] if fault and not _is_called_an_axis(first) and is_strict(rest[0].values) else None
+    if likely := named or beside:
         frame.notes.append(
-            f"{shown(first.label)} {fault}, and {shown(likely.label)} looks like the axis; if it is, give "
-            f"--x {likely.number}"
+            f"{shown(first.label)} {fault or 'was taken for x as the first column'}, and {shown(likely.label)} "
+            f"looks like the axis; if it is, give --x {likely.number}"
         )
+    elif counts and names_a_counter(first.head):
+        offer = _offer(rivals(rest)) or "--x if another column is the axis"
+        frame.notes.append(f"{shown(first.label)} merely counts; give {offer}")
 
 
 def _refuse_a_grouping(frame: Frame, first: Column, rest: Sequence[Column]) -> None:
@@ -117,5 +140,9 @@ def choose_x(
         return first
     if _merely_counts(first):
         left_out[first] = "numbers the rows"
-    frame.notes.append(f"took {shown(axis.label)} for x, not the first column (--x {first.number} overrides)")
+    others = rivals([column for column in rest if column is not axis]) if axis is not rest[0] else []
+    frame.notes.append(
+        f"took {shown(axis.label)} for x, not the first column (--x {first.number} overrides)"
+        + (f"; or give {_offer(others)}" if others else "")
+    )
     return axis

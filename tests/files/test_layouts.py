@@ -91,6 +91,7 @@ AROUND = {
     "a run that was stopped": "t,y\n" + BODY + "0,\n" * 6,
     "whole lines in quotation marks": "".join(f'"{line}"\n' for line in BODY.splitlines()),
     "a constant first column": lines([7] * 12, X, Y),
+    "a row of zeros at the end": BODY + "0,0\n",
     "a cell of two lines": "x,y,remark\n" + BODY.replace(",4.0\n", ',4.0,"lid\nopened"\n'),
 }
 
@@ -110,6 +111,7 @@ def test_what_stands_around_the_data(name, read):
         (AROUND["a cut-off last line"], "1 line.* after the data, from line 13"),
         (AROUND["stages"], "amid the data, from line 7: '2\\) Heating'"),
         (BODY.replace("402.0", "#402.0"), "amid the data, from line 5"),
+        (BODY + "-1,-1\n", "1 line.* after the data, from line 13"),
         ("399.5,2.0\nlamp on\n" + BODY, "numbers above the data, from line 1"),
     ],
 )
@@ -129,6 +131,7 @@ def test_no_row_is_dropped_without_a_word(content, note, read):
         ("# T a b\n", " ", ["T", "a", "b"]),
         ("Time (s) Mass (mg) Heat\n", " ", ["Time (s)", "Mass (mg)", "Heat"]),
         ("Run time  Dry mass  Heat\n", "  ", ["Run time", "Dry mass", "Heat"]),
+        ("Index Dry mass(mg) Heat flow(mW)\n", " ", ["Index", "Dry mass(mg)", "Heat flow(mW)"]),
         ("# made by Ann\n", " ", NAMELESS),
         ("0,1,2\n", ",", ["0", "1", "2"]),
         ("#L T  a  b\n", " ", ["T", "a", "b"]),
@@ -243,6 +246,37 @@ def test_doubts_are_told_with_the_flag_that_settles_them(read):
     content = BODY.replace("9.0", "-9999.00")
     assert told(read(content), "--missing=-9999$") and np.isnan(read(content, missing=["-9999"]).y[0, 5])
     assert not told(read(lines(X, -99 + Y - Y.min())), "--missing")
+
+
+def test_other_columns_that_could_be_x_are_named(read, tmp_path):
+    assert told(read("heat,time,mass\n" + lines(X, X / 7, Y)), "as the first column.*'time'.* --x 2$")
+    assert told(read("No.,a,b\n" + lines(range(12), Y, Y)), "merely counts; give --x")
+    assert not told(read("time,depth,mass\n" + lines(X, X / 7, Y)), "--x")
+    assert told(read("a,b,time,dose\n" + lines(Y, Y, X, X**2)), "took 'time'.* --x 4 for 'dose'")
+    with pytest.raises(InputError, match=r"--x 3 if 'c'.*--x 2 if 'b'"):
+        read("a,b,c\n" + lines(Y, [*range(6)] * 2, X))
+
+
+def test_doubts_of_the_names_are_told(read):
+    assert told(read("run time dry mass\n" + lines(X, Y, Y, between=" ")), "line 1 is not taken for names")
+    assert told(read("a,b\n" + lines(X, Y, Y)), "line 1 has fewer names")
+    assert told(read("Device 7\nF\n" + lines(Y)), "line 2 for the column's name.* --skip 2")
+    assert read("Device 7\nF\n" + lines(Y), skip=2).names == NAMELESS[:1]
+    assert len(read("a,b,c\n" + lines(X, Y, Y)).notes) == len(read("a\n" + lines(Y)).notes) == 1
+
+
+def test_a_day_and_its_clock(read):
+    digits = read(lines([53131] * 12, [20240301] * 12, [f"{n:02}30" for n in range(12)], Y))
+    assert (digits.origin, digits.delta) == (np.datetime64("2024-03-01T00:30"), 3600)
+    daily = read(lines(range(20240301, 20240313), range(1200, 1212), Y))
+    assert (daily.time_unit, len(daily.y)) == ("day", 2)
+    rows = lines(["2024-03-01"] * 12, [f"{n:02}:30:00" for n in range(12)], Y).splitlines(keepends=True)
+    assert read("".join([*rows[:6], "End\nStart\n", *rows[6:]])).y.tolist() == [list(Y)]
+
+
+def test_quoted_empty_cells_of_a_single_column_are_gaps(read):
+    cells = [*Y[:6], '""', *Y[6:], '""']
+    assert_array_equal(read(lines(cells)).y, [[*Y[:6], np.nan, *Y[6:], np.nan]])
 
 
 def test_listed_names_leave_the_output_without_a_header(read, cli, tmp_path):
