@@ -1,5 +1,7 @@
 """Synthetic curves with known truth, and real files."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 import scipy.signal
@@ -254,3 +256,10 @@ def test_intervals_cover_a_weak_inflection_under_a_short_window():
         nearest = min(found, key=lambda peak: abs(peak["position"] - 150.3))
         covered.append(abs(nearest["position"] - 150.3) < 1.96 * nearest["uncertainty"])
     assert 0.88 <= np.mean(covered) <= 0.97
+
+
+@pytest.mark.parametrize("flags", [[], ["--window", 11, "--degree", 3]])
+def test_a_file_with_a_detectors_slow_noise_holds_one_peak(cli, flags):
+    path = Path(__file__).parent / "cases/correlated_noise_a.csv"
+    (peak,) = cli("peaks", path, *flags, "--format", "json").json()["peaks"]
+    assert abs(peak["position"] - 4) < 2 * peak["uncertainty"] < 0.01

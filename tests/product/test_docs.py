@@ -46,7 +46,9 @@ def test_docstrings():
 
 def test_links_lead_somewhere():
     for page in [*PAGES, *(ROOT / "tables").rglob("*.md")]:
-        for target, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        for target, anchor in re.findall(
+            r"\]\((?!https:)([^)#]+)#?([^)]*)\)", page.read_text(encoding="utf-8")
+        ):
             assert (page.parent / target).exists(), (page.name, target)
             if anchor:
                 headings = re.findall(
