@@ -25,7 +25,7 @@ bench: .venv/bench
 	for name in exact runtime reading tables embedded robust choice; do $(BIN)/python -m benchmarks.$$name || exit; done
 
 # Installing builds the native engine, if there is a compiler. Its interface changes whenever its source does.
-.venv/base: pyproject.toml setup.py generated/native_interface.py
+.venv/base: pyproject.toml setup.py $(wildcard generated/native_interface.py)
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --editable .
 	@touch $@
