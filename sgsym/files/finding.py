@@ -4,6 +4,7 @@ The commonest pattern that no table has yet picks out the lines like it. These a
 something stands between them, and the pieces joined again where the first column carries on.
 """
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -76,11 +77,15 @@ def _is_labelled(kinds: str) -> bool:
 
 def _seeds(lines: Classed) -> list[int]:
     """Patterns by the number of values that they hold. Those like `Gain,5` come last, as settings mostly do."""
-    counts = np.bincount(lines.codes, minlength=len(lines.patterns))
+    counts: Counter[str] = Counter()
+    for pattern, count in zip(lines.patterns, np.bincount(lines.codes).tolist(), strict=False):
+        counts[pattern] += count
+        if GAP in pattern:
+            counts[pattern.replace(GAP, NUMBER)] += count  # a row with gaps speaks for the full rows too
 
     def rank(code: int) -> tuple[bool, int]:
         pattern = lines.patterns[code]
-        return _is_labelled(pattern) and value_count(pattern) < 2, -counts[code] * value_count(pattern)
+        return _is_labelled(pattern) and value_count(pattern) < 2, -counts[pattern] * value_count(pattern)
 
     def may_start(pattern: str) -> bool:
         return NUMBER in pattern or DATE in pattern or (WITH_UNIT in pattern and TEXT not in pattern)

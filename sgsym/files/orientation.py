@@ -139,7 +139,9 @@ def _is_wide(table: Table, heads: Heads) -> bool:
 
 
 def _first_column_is_no_x(table: Table, heads: Heads) -> bool:
-    """It is too short, or is not numbers that run one way. A number in the corner counts among them."""
+    """It has an empty corner, is too short, or is not numbers that run one way, with any in the corner."""
+    if heads.start and not any(heads.row.cells[: heads.start]):
+        return True
     key = next(n for n, kind in enumerate(table.kinds) if kind in VALUES)
     rows = table.rows if key < heads.start else np.insert(table.rows, 0, heads.row.index)
     fewest = 3 if key < heads.start else SHORTEST_RUN
@@ -194,9 +196,9 @@ def _in_rows(table: Table, heads: Heads) -> bool:
     named = any(names_an_axis(names[n]) or table.kinds[n] == DATE for n in ordered)
     if named or not heads.measure or len(heads.numbers) < _FEWEST_IN_A_SPECTRUM:
         return False
-    axes = [n for n in ordered if not counts(courses[n][:_FIRST_ROWS])]
-    cornerless = heads.start < 2 and not names[0] and (not axes or (wide and heads.bare))
-    return cornerless or _leads_with_labels(table, heads, axes)
+    axes = [n for n in ordered if not (counts(courses[n][:_FIRST_ROWS]) and courses[n][0] in (0, 1))]
+    under_an_empty_corner = heads.start < 2 and not names[0] and not axes
+    return under_an_empty_corner or _leads_with_labels(table, heads, axes)
 
 
 def could_be_rows(table: Table) -> str | None:

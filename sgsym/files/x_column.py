@@ -134,7 +134,8 @@ def choose_x(
     if len(rest) < 2 - y_given and not any(column.kind == DATE for column in rest):
         return first
     axis = next(filter(None, (rule(first, rest) for rule in _RULES)), None)
-    if axis is None:
+    # A count that is whole serves better than an axis with gaps, which could only be refused.
+    if axis is None or (first.name and is_strict(first.values) and len(axis.course) < len(axis.values)):
         _refuse_a_grouping(frame, first, rest)
         _doubt(frame, first, rest)
         return first

@@ -257,6 +257,12 @@ def test_other_columns_that_could_be_x_are_named(read, tmp_path):
         read("a,b,c\n" + lines(Y, [*range(6)] * 2, X))
 
 
+def test_a_count_stays_x_beside_an_axis_with_gaps(read):
+    content = "Pixel,Wavelength,y\n" + lines(range(12), ["", *X[1:]], Y)
+    assert read(content).x_name == "Pixel" and told(read(content), "merely counts.* --x 2")
+    assert_array_equal(read(content, x=2, x_range=(None, None)).y[-1], Y[1:])
+
+
 def test_doubts_of_the_names_are_told(read):
     assert told(read("run time dry mass\n" + lines(X, Y, Y, between=" ")), "line 1 is not taken for names")
     assert told(read("a,b\n" + lines(X, Y, Y)), "line 1 has fewer names")

@@ -58,6 +58,23 @@ def test_results_in_rows_are_known_by_their_names(labels, tmp_path):
     assert_array_equal([series.x, *series.y], [x, *y])
 
 
+def test_an_empty_corner(tmp_path):
+    y = np.random.default_rng(0).random((6, 24))
+    numbered = written(tmp_path / "in.csv", [["", *range(24)], *zip(range(6), *y.T, strict=True)])
+    assert_array_equal(numbered.y, y)
+    heads = [f"{20 + n} K" for n in range(24)]
+    years = written(tmp_path / "in.csv", [["", *heads], *zip(range(1990, 1996), *y.T, strict=True)])
+    assert_array_equal(years.y, y.T)
+
+
+def test_labels_of_words_and_numbers_beside_a_gap(tmp_path):
+    x, y = AXES["physical"](24), np.random.default_rng(0).random((4, 24))
+    y[0, 7] = np.nan
+    labels = ["run", "blank", "standard", 900, 902]
+    series = written(tmp_path / "in.csv", [[a, *b] for a, b in zip(labels, (x, *y), strict=True)])
+    assert_array_equal([series.x, *series.y], [x, *y])
+
+
 def test_an_index_before_an_unnamed_x(tmp_path):
     x, y = AXES["physical"](8), np.cos(np.arange(8))
     series = written(tmp_path / "in.csv", [["", "", "a"], *zip(range(8), x, y, strict=True)])
