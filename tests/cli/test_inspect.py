@@ -1,6 +1,6 @@
 from pathlib import Path
 
-CASES = Path(__file__).parent / "cases"
+CASES = Path(__file__).parents[1] / "files/cases"
 TWO = "Run 7\nt,a,state,b\n0,1,ok,5\n1,,ok,6\n2,4,ok,7\n\nt,c\n0,5\n2,6\n3,7\n"
 
 
