@@ -27,6 +27,7 @@ Item = TypeVar("Item")
 DEFAULT_ULPS = {FLOAT64: 100, FLOAT32: 4}
 _FULL_DIGITS = {FLOAT64: 15, FLOAT32: 7}
 _SMALLEST_FIXED_POINT = 64  # below it, entries that merely round to the right shape are chance
+_NEARLY = Fraction(1, 10**4)  # of the largest entry: a row so near was worked out with too few digits
 NOISE = 2.0**-21  # of the largest entry: the ulps that a solver in single precision is allowed
 
 
@@ -204,10 +205,11 @@ def _compare_decimals(stored: Stored, k: Kernel) -> Comparison:
         rescaled = at(common)
         if not rescaled.wrong and sum(len(cell.digits) for cell in stored.entries) >= 3 * k.window:
             return rescaled
+    slack = max(abs(cell.value) for cell in stored.entries) * _NEARLY
     close = best.wrong and all(
         stored.entries[index].text
         and abs(stored.values[index] - best.expected(index))
-        < (abs(best.scale) / 10**6 if stored.binary else 2 * tolerances[index])
+        < (abs(best.scale) / 10**6 if stored.binary else max(2 * tolerances[index], slack))
         for index in best.wrong
     )
     return replace(best, approximation=bool(close) and (stored.binary is not None or len(best.wrong) > 2))

@@ -120,9 +120,7 @@ class Finding:
     def document(self) -> dict[str, Any]:
         k = self.kernel
         entries, norm = self.corrected()
-        axes = (
-            {"window": [*k.shape], "deriv": [*k.derivs], "offset": [0, 0]} if isinstance(k, Surface) else {}
-        )
+        axes = k.json_axes() if isinstance(k, Surface) else {}
         return {
             **json_parameters(k),
             **axes,

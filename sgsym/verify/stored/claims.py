@@ -16,6 +16,7 @@ from sgsym.verify.stored.words import (
     NAMES_THE_FILTER,
     NEWEST_FIRST,
     degrees_in,
+    deriv_in,
     names_a_helper,
     names_only_taps,
     windows_in,
@@ -31,12 +32,18 @@ _NAMES_A_DEGREE = re.compile(r"(?i)deg|order|poly")
 
 
 class Claim(NamedTuple):
-    """`keyed` says that the program looks the row up by this window, so that the label cannot be the slip."""
+    """`keyed` says that the program looks the row up by this window, so that the label cannot be the slip.
+
+    `doubted` are the degrees of a heading that fits other rows and not this one, and may not be about it.
+    `deriv` is a doubt too: a comment may name a derivative that the row only leads to.
+    """
 
     window: int | None = None
     degrees: frozenset[int] = frozenset()
     keyed: bool = False
     newest_first: bool = False
+    doubted: frozenset[int] = frozenset()
+    deriv: int | None = None
 
 
 def same_at_degree(k: Kernel, degree: int) -> Kernel | None:
@@ -126,10 +133,17 @@ def _heading(context: Context) -> str:
 _Blocks = Sequence[Sequence[Candidate]]
 
 
-def _stated_degrees(blocks: _Blocks, matches: dict[Candidate, Match]) -> dict[Candidate, set[int]]:
+def _is_the_odd_one(row: Candidate, fitting: set[Candidate], matches: dict[Candidate, Match]) -> bool:
+    """Whether it alone misfits among three or more of its table, and holds the only place for its window."""
+    k = matches[row].kernel
+    others = [r for r, m in matches.items() if m.kernel.deriv == k.deriv and r != row]
+    return len(others) > 1 and all(r in fitting and matches[r].kernel.window != k.window for r in others)
+
+
+def _stated_degrees(blocks: _Blocks, matches: dict[Candidate, Match]) -> dict[Candidate, Claim]:
     """For each row, the degrees in the nearest heading that has some.
 
-    A heading that fits some of the rows under it is held against none: it may be about those alone.
+    A heading that fits some of the rows under it may be about those alone: of the others, it raises a doubt.
     """
     degrees_of = cache(lambda context: degrees_in(context.remark) or degrees_in(_heading(context)))
     headings: dict[Candidate, Context] = {}
@@ -150,7 +164,15 @@ def _stated_degrees(blocks: _Blocks, matches: dict[Candidate, Match]) -> dict[Ca
         if any(same_at_degree(matches[row].kernel, n) for n in stated[row])
     }
     partly_true = {headings[row] for row in fitting}
-    return {row: stated[row] for row in stated if row in fitting or headings[row] not in partly_true}
+    claims: dict[Candidate, Claim] = {}
+    for block in blocks:
+        doubted = [r for r in block if r not in fitting and headings.get(r) in partly_true]
+        table = {row: matches[row] for row in block if row in matches}
+        claims |= {row: Claim(degrees=frozenset(stated[row])) for row in block if row in stated}
+        for row in doubted:
+            if len(doubted) > 1 or row not in table or not _is_the_odd_one(row, fitting, table):
+                claims[row] = Claim(doubted=claims[row].degrees)
+    return claims
 
 
 def _stated_window(row: Candidate, match: Match | None) -> int | None:
@@ -177,12 +199,14 @@ def claims_in(blocks: _Blocks, matches: dict[Candidate, Match]) -> dict[Candidat
         gaps, newest_first = dict(_gaps(block, matches)), False
         for row, keyed in _keyed(block, matches).items():
             newest_first |= any(map(says_newest_first, row.context.outwards()))
-            window = keyed.window or gaps.get(row)
+            window, headed = keyed.window or gaps.get(row), degrees.get(row, Claim())
             claims[row] = Claim(
                 window or _stated_window(row, matches.get(row)),
-                keyed.degrees or frozenset(degrees.get(row, ())),
+                keyed.degrees or headed.degrees,
                 window is not None,
                 newest_first,
+                headed.doubted,
+                None if row.view or row.in_comment else deriv_in(row.context.remark or comments_above(row)),
             )
     return claims
 

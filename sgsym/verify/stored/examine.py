@@ -20,7 +20,9 @@ _READ_WHOLE = 2000  # characters: a search for passages would save nothing
 _SPELLINGS = ("savit", "golay", "savgol", "sav_gol", "savlay")
 _SHORT_NAME = re.compile(r"(?:sg|SG)_?(?i:coef|filt|kern|smooth|weight|tap)")
 _NUMBERS_IN_A_ROW = re.compile(r"\d\W{1,16}\d[\w.]*+\W{1,16}\d|\d ?\*[^\n]{1,40}\d ?\*")
-_BRACKETED_LIST = re.compile(r"[(\[{=<]\s{0,40}-?[\d.]{1,40}[fFL]?[,/ ]\s{0,40}-?[\d.]|\d ?\* ?\w{1,40}[\[(]")
+_BRACKETED_LIST = re.compile(
+    r"[(\[{=<]\s{0,40}-?[\d.]{1,40}[fFL]?[,/ ]\s{0,40}-?[\d.]|\d ?\* ?(?:\w{1,40}[\[(]|[A-Za-z]_?\d)"
+)
 
 
 def _prose(source: Source) -> Contents:

@@ -32,6 +32,7 @@ _ANNOTATED = re.compile(
 )
 _FILLS_A_VECTOR = re.compile(r"\s*[-+]?[\d.][^,;()<]{0,40},")  # Eigen's `v << -3, 12, ...`
 _RANGE_END = re.compile(r"\s*(?:-?1\s*:\s*)?([-+]?\d{1,4})\b(?![.*/]\d)")
+_DIVIDES = re.compile(r".*\.div(?:ide)?")  # `taps.divide(35)`
 _RANGE_CALL = re.compile(r".*\b(a?range|seq)")
 
 
@@ -330,6 +331,9 @@ class _Parser:
     ) -> Value:
         arguments, outer = bracket.arguments, self.bracket
         callee.uses = callee.uses or self.names.uses(callee.symbol)
+        if callee.symbol and len(arguments) == 1 and _DIVIDES.fullmatch(callee.symbol.name):
+            arguments[0].end = end
+            return self.arithmetic.apply("/", callee, arguments[0])
         value = applied(callee, bracket.opener, arguments, rows or (only.rows if only else ()), end)
         if only and value.symbol:
             self._add_sum(only)

@@ -18,6 +18,7 @@ _COMMENT_MARKS = re.compile(
     r"^[ \t]*(?:/\*+|\*+(?!/)|//[/!]*|[#%;!']+|--+|\(\*|\"\"\")|/\*+|\*+/|\*\)", re.MULTILINE
 )
 _FORTRAN_LIST = re.compile(r"\(/|/\)|(?i:\bdata\b)[^/\n]{1,80}/[^/]{1,20000}/")
+_ML_LIST = re.compile(r"\[[^\[\]]*+\]")  # `[| -3.; 12. |]`
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,7 @@ class Dialect:
     colon_ranges: bool = False
     slashed_lists: bool = False
     list_openers: str = "["
+    semicolon_lists: bool = False
 
 
 _C_LIKE = Dialect((_BLOCK, _SLASHES))
@@ -49,6 +51,7 @@ _BY_SUFFIXES = {
     ),
     "pas pp dpr lpr": Dialect((r"\{.*?(?:\}|\Z)", r"\(\*.*?(?:\*\)|\Z)", _SLASHES)),
     "lisp lsp scm el clj": Dialect((r";[^\n]*",), False, False, list_openers="[("),
+    "fs fsx ml": Dialect((r"\(\*.*?(?:\*\)|\Z)", _SLASHES), single_quotes=False, semicolon_lists=True),
     "lua hs adb ads vhd": Dialect((r"--[^\n]*",), single_quotes=False),
     "vb bas": Dialect((r"'[^\n]*", r"(?<= )_(?=\n)"), single_quotes=False),
 }
@@ -107,6 +110,8 @@ def without_comments(text: str, dialect: Dialect) -> tuple[str, list[tuple[int, 
         return _blanked(found)
 
     code = _remarks(dialect).sub(blank, text)
+    if dialect.semicolon_lists:
+        code = _ML_LIST.sub(lambda found: found[0].replace(";", ",").replace("|", " "), code)
     return _FORTRAN_LIST.sub(_bracketed, code) if dialect.slashed_lists else code, spans
 
 

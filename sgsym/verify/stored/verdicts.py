@@ -15,11 +15,14 @@ from sgsym.verify.stored.candidates import MAX_FOUND_WINDOW, Candidate, Contents
 from sgsym.verify.stored.claims import Claim, claims_in, is_called_the_filter, same_at_degree
 from sgsym.verify.stored.divisions import likeliest_norm
 from sgsym.verify.stored.identify import LABELLED, Search, kernel_or_none
+from sgsym.verify.stored.laws import cancel, lopsided_deriv, may_be_weighted, symmetry
 from sgsym.verify.stored.layouts import Frame, Layout, unframe
 from sgsym.verify.stored.score import LIKELY, MOSTLY_RIGHT, SURE, Match, is_plain, read_as, with_norm
+from sgsym.verify.surfaces import surface
 
 NO_SUCH_FILTER = "not a Savitzky-Golay filter"
 OTHER_WINDOW, OTHER_DEGREE = "another window than stated", "another degree than stated"
+_UNKNOWN = "it is called a Savitzky-Golay filter, but is none that is known"
 _USUAL_DEGREE = 2
 
 
@@ -145,25 +148,6 @@ def _against(row: Candidate, layout: Layout, k: Kernel, search: Search, weak: Ma
     return Verdict(match, finding, Claim(k.window, keyed=True))
 
 
-def _symmetry(values: Sequence[float]) -> int | None:
-    """The derivative that a whole window must be meant for, if it has a centre."""
-    pairs = list(zip(values, values[::-1], strict=True))
-    if len(values) % 2 == 0 or len(values) < 3:
-        return None
-    if sum(a != b for a, b in pairs) <= 2 * (len(values) > 5):
-        return 2 if abs(sum(values)) < 0.05 * max(map(abs, values)) else 0
-    return 1 if sum(a != -b for a, b in pairs) <= 2 * (len(values) > 5) else None
-
-
-def _may_be_weighted(row: Candidate, deriv: int) -> bool:
-    """A fit with weights has other coefficients, and still passes a parabola unchanged."""
-    moments = [value * (n - len(row.values) // 2) ** 2 for n, value in enumerate(row.values)]
-    passes = deriv == 0 and abs(sum(moments)) < 1e-3 * sum(map(abs, moments))
-    return passes or any(
-        "weighted" in c.text.lower() or "--weights" in c.text for c in row.context.outwards()
-    )
-
-
 def _as_it_stands(match: Match) -> bool:
     """Three numbers resemble some filter or other, and so does any row once it is cut about."""
     return not match.row.view and match.layout.frame == Frame() and len(match.row.cells) > 3
@@ -193,8 +177,33 @@ class _Judge:
                     match = _in_order(match, self.search, claim.newest_first)
                     finding = _finding(match, claim, self.search, reversed_table)
                     self.verdicts.judged.append(Verdict(match, finding, claim))
+                    self._note_doubt(match, claim)
             elif match or self.taken.isdisjoint(row.cells):
                 self._other(row, claim, guide, in_a_table=2 * len(filters) >= len(rows))
+
+    def _note_doubt(self, match: Match, claim: Claim) -> None:
+        if claim.doubted and not claim.degrees and match.kernel.degree > 0 and not match.row.shape:
+            stated = " or ".join(map(str, sorted(claim.doubted)))
+            reason = f"whether degree {match.kernel.degree} is meant: a heading states {stated}"
+            self.verdicts.unjudged.append((match.row, reason))
+        elif claim.deriv not in (None, match.kernel.deriv):
+            reason = f"whether deriv {match.kernel.deriv} is meant: its comment states {claim.deriv}"
+            self.verdicts.unjudged.append((match.row, reason))
+
+    def invented_grid(self, grid: Candidate, lines: Sequence[Candidate]) -> None:
+        """A square that is called the filter, and whose lines mirror, is one kernel and not a table of them."""
+        if not grid.shape or not self.taken.isdisjoint(grid.cells) or self.search.pinned != Stated():
+            return
+        called = lines and is_called_the_filter(lines[0], self.source.name, self.counts)
+        if not called or any(symmetry(line.values) is None for line in lines):
+            return
+        self.taken.update(grid.cells)
+        k = surface(grid.shape, _USUAL_DEGREE, (0, 0))
+        may_be_right = cancel(grid.values) or may_be_weighted(grid, 0)
+        if not may_be_right and (verdict := _against(grid, Layout(), k, self.search, None)):
+            self.verdicts.judged.append(verdict)
+        else:
+            self.verdicts.unjudged.append((grid, _UNKNOWN))
 
     def _overruled(self, row: Candidate, claim: Claim) -> Claim:
         if self.search.pinned.degree is not None:
@@ -215,24 +224,23 @@ class _Judge:
         too_short = len(core) < 3 and not (claim.keyed and in_a_table and any(row.values))
         if row.unread is not None or too_short or row.shape or (is_index(row.cells) and not claim.keyed):
             return
-        k, deriv = None, _symmetry(core)
+        k, deriv = None, symmetry(core)
+        called_deriv = lopsided_deriv(core) if deriv is None and not guide else deriv
         if guide and claim.keyed and not guide.kernel.offset and not guide.row.shape:
             # One chain of branches may follow another, with the next derivative.
             order = deriv if deriv is not None and layout.form == "full" else guide.kernel.deriv
             order = guide.kernel.deriv if (order - guide.kernel.deriv) % 2 == 0 else order
             k = _asked_for(claim, 0, max(guide.kernel.degree, order), order, Stated())
-        elif called and deriv is not None and not _may_be_weighted(row, deriv):
+        elif called and called_deriv is not None and not may_be_weighted(row, called_deriv):
             layout = Layout(layout.frame)
             degree = weak.kernel.degree if weak and weak.clean else _USUAL_DEGREE
-            k = _asked_for(claim, len(core), degree, deriv, Stated())
+            k = _asked_for(claim, len(core), degree, called_deriv, Stated())
         verdict = k and self.search.pinned == Stated() and _against(row, layout, k, self.search, weak)
         if verdict:
             self.verdicts.judged.append(verdict)
             self.taken.update(row.cells)
         elif called:
-            self.verdicts.unjudged.append(
-                (row, "it is called a Savitzky-Golay filter, but is none that is known")
-            )
+            self.verdicts.unjudged.append((row, _UNKNOWN))
         elif (
             in_a_table
             and guide
@@ -263,6 +271,9 @@ def verdicts(
     heard = [rows for block, rows in blocks.items() if judge_.counts[block] or (named and not rows[0].view)]
     heard += [[row] for row in contents.rows if row.unread and not named and not judge_.counts[row.block]]
     claims = claims_in(heard, judge_.sure)
+    beginning_with = {row.cells[0]: row for row in contents.rows if not row.view}
+    for grid in (row for row in contents.rows if row.shape and named):
+        judge_.invented_grid(grid, [beginning_with[cell] for cell in grid.cells if cell in beginning_with])
     for rows in heard:
         judge_.block(rows, claims, wanted)
     found = judge_.verdicts

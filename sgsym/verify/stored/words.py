@@ -40,6 +40,8 @@ _LABELS = {
 }
 _LABEL = re.compile("|".join(f"(?P<{name}>{pattern})" for name, pattern in _LABELS.items()), re.IGNORECASE)
 _DEGREE_WORDS = {"quadratic": 2, "cubic": 3, "quartic": 4, "quintic": 5, "sextic": 6, "sexic": 6}
+_ORDINALS = {"first": 1, "1st": 1, "second": 2, "2nd": 2, "third": 3, "3rd": 3}
+_DERIV_IN_PROSE = re.compile(rf"\b(?:{'|'.join(_ORDINALS)})[ -]deriv")
 _LIST = r"(\d{1,4}(?: ?(?:[,/-]|or|and) ?\d{1,4})*+)(?![\d.]\d|x\d)"
 _DEGREE_IN_PROSE = re.compile(
     rf"(?:degree|poly(?:nomial)?[ _]?order)s?(?: of)?[ _:=(-]{{0,4}}{_LIST}"
@@ -68,6 +70,14 @@ def degrees_in(text: str) -> set[int]:
     found |= _numbers(_DEGREE_IN_PROSE, lowered)
     # Alone, these words too often mean something else.
     return found | {degree for word, degree in (("linear", 1), ("quad", 2)) if found and word in lowered}
+
+
+def deriv_in(text: str) -> int | None:
+    """The derivative that the text is about, if it speaks of one alone."""
+    lowered = text.lower()
+    orders = {_ORDINALS[word] for word in re.findall(r"\w+", lowered) if word in _ORDINALS}
+    named = _DERIV_IN_PROSE.search(lowered) and len(orders) == 1 and "smoothing" not in lowered
+    return orders.pop() if named else None
 
 
 def windows_in(text: str) -> set[int]:

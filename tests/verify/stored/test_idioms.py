@@ -29,6 +29,9 @@ IDIOMS = {
     "ramp.js": "// savgol\nif (slope) { C = [-«2», -1, 0, «1», 2]; norm = «10»; }",
     "range.m": "% Savitzky-Golay slope\nb = (-3:3)/«28»;",
     "surface.py": "# Savitzky-Golay\nk = np.array([[-1, «2», -1], [2, «5», 2], [-1, 2, -1]]) / «9»",
+    "array.fs": "let taps = [| -«2».0; «3».0; 6.0; «7».0; 6.0; 3.0; -2.0 |]\nlet norm = «21».0",
+    "method.js": "var taps = List([-«3», 12, «17», 12, -3]).divide(«35»);",
+    "formula.c": "// y = (-«3» * y0 + «12» * y1 + «17» * y2 + 12 * y3 - 3 * y4) / «35»",
     "comment.c": "// /* taps\n//  * by window */\n//  int t[][4] = {{«35», -«3», «12», «17»}};",
 }  # fmt: skip
 
