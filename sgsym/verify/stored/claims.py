@@ -28,6 +28,7 @@ _FARTHEST_HEADING = 3000  # characters from one row to the next, under one headi
 _KEY = re.compile(r"((?:[A-Za-z_]+ ?)?===? ?|[A-Za-z_]* ?|[^\w ] ?)(?<![\d.])(\d{1,4})(?![\d.]) ?(.?)")
 # The size in a declaration may be more than is used, and `n = 7` may belong to the row before.
 _NO_KEY = re.compile(r"\w ?\*? \w+(?: ?\[ ?\d+ ?\])+|(?:(?<![=!])=|[<>;]) ?\d+(?!,)")
+_INTRODUCES_TAPS = re.compile(r"(?i)(?<!polynomial )\bcoefficients:[^\n]{0,40}\Z")
 _NAMES_A_DEGREE = re.compile(r"(?i)deg|order|poly")
 
 
@@ -216,14 +217,12 @@ def is_called_the_filter(row: Candidate, file_name: str, others: Counter[Hashabl
 
     `others` counts the filters of the file by block. Where it has some, a distant name may be about those.
     """
-    if (
-        row.view
-        or row.in_comment
-        or row.among_arguments
-        or row.written_as == "range"
-        or names_a_helper(row.name)
-    ):
+    if row.view or row.among_arguments or row.written_as == "range" or names_a_helper(row.name):
         return False
+    if row.in_comment:
+        lead = "".join(context.text for context in row.context.outwards())
+        whole = row.written_as == "sum" or all(cell.end for cell in row.cells)  # no ellipsis stands in it
+        return bool(whole and NAMES_IT_IN_FULL.search(lead) and _INTRODUCES_TAPS.search(row.context.text))
     said_here = NAMES_IT_IN_FULL.search(comments_above(row) + row.context.remark)
     if row.written_as == "sum":
         return bool(said_here)

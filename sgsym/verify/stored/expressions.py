@@ -165,6 +165,8 @@ class Arithmetic:
             result.form = _power(left, right, right.end)
         elif operator == "slice" or not left.constant:
             result.form = left.form  # an index into a ring, or where a slice begins
+            if operator == "range":
+                self.emit(right)  # in prose, the colon of `Formula: (...)`
         if result.form is None:
             self.emit(left)
             self.emit(right)

@@ -158,11 +158,21 @@ def _frame_bits(row: Candidate, layout: Layout, comparison: Comparison) -> float
     return bits
 
 
+def _is_a_recurrence(comparison: Comparison) -> bool:
+    """A one-sided stencil scaled to begin with 1, as a BDF integrator has it, claims no gain."""
+    k, stored = comparison.kernel, comparison.stored
+    one_sided = k.deriv == 1 and 2 * abs(k.offset) == k.degree == k.window - 1
+    scaled = not stored.norm and not stored.bare
+    return one_sided and scaled and 1 in (stored.entries[0].approximate, stored.entries[-1].approximate)
+
+
 def _is_another_kind(row: Candidate, comparison: Comparison, confirmed: bool) -> bool:
     """Bells, axes and orthogonal polynomials stand beside these filters, and resemble them."""
     k, stored = comparison.kernel, comparison.stored
     if comparison.wrong and min(row.values) >= 0 > min(k.numerators) and k.deriv % 2 == 0:
         return not all(_lost_sign(comparison, n) for n in comparison.wrong)
+    if not confirmed and _is_a_recurrence(comparison):
+        return True
     if k.deriv < k.degree or (confirmed and abs(comparison.norm_factor) == 1):
         return False
     if names_a_helper(row.name) or NAMES_A_BASIS.search(

@@ -94,3 +94,19 @@ def test_the_product_of_two_filters_is_one_kernel(across, norm, deriv, tmp_path)
     grid[1][3] += 1
     (entry,) = report(tmp_path / "t.py", f"sg_kernel = np.array({grid}) / {35 * norm}")["filters"]
     assert [error["i"] for error in entry["errors"]] == [[-1, 1]]
+
+
+@pytest.mark.parametrize("row", ["[-2, -1, 0, 4, 2]", "(-2 * y0 - y1 + 0 * y2 + 4 * y3 + 2 * y4)"])
+def test_a_comment_can_call_its_own_row_the_filter(row, tmp_path):
+    (entry,) = report(tmp_path / "t.c", f"// Savitzky-Golay slope\n// Coefficients: {row}")["filters"]
+    assert (entry["ok"], entry["in_comment"]) == (False, True)
+
+
+def test_the_recurrences_of_an_integrator_are_not_blamed(tmp_path):
+    text = "bdf = [[1, -18/11, 9/11, -2/11], [1, -48/25, 36/25, -16/25, 3/25]]"
+    assert report(tmp_path / "t.py", text)["filters"] == []
+
+
+def test_a_list_with_an_ellipsis_is_no_row(tmp_path):
+    text = "// Savitzky-Golay slope\n// Coefficients: [-m, ..., -1, 0, 1, ..., m]"
+    assert report(tmp_path / "t.c", text)["filters"] == []
