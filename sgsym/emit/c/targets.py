@@ -101,7 +101,6 @@ _TIMINGS: dict[str, tuple[tuple[float, float] | None, ...]] = {
     "float constant": ((2, 8), (2, 6), (2, 8), (4, 8)),
     "float add": ((1, 4), (75, 8), (60, 8), (125, 14)),
     "float multiply": ((1, 4), (130, 8), (100, 8), (150, 14)),
-    "float register": ((0, 0), None, None, None),
 }
 
 

@@ -17,7 +17,7 @@ from sgsym.emit.c.schemes import values as v
 from sgsym.emit.c.schemes.ends import real_ends
 from sgsym.emit.c.schemes.windows import BLOCK
 from sgsym.emit.c.specification import Specification
-from sgsym.emit.c.targets import Target
+from sgsym.emit.c.targets import GENERIC, Target
 from sgsym.emit.taps import fold
 
 # The allowance of modelled flash for _at and _valid. Compiled, and with the stream, it comes to half as much again
@@ -197,24 +197,27 @@ def real_program(specification: Specification, target: Target, forced: str | Non
 
     allowance = (_BYTES + _BYTES_A_TAP * specification.window) * len(requests)
     ats = [sums(1, unroll) for unroll in (None, *(_TERMS_A_PASS if flat else ()))]
-    blocks: list[p.Block | None] = [None]
-    if forced == "blocked":
-        blocks = [p.Block(sums(BLOCK, None), BLOCK)]
-    elif forced is None and flat and target.has("float register"):
-        # Without float registers each operation is a call, and reusing loads saves nothing worth the flash.
+    least: list[p.Block | None] = [p.Block(sums(BLOCK, None), BLOCK) if forced == "blocked" else None]
+    blocks = list(least)
+    if forced is None and flat:
         blocks += [p.Block(sums(count, count), count) for count in _WINDOWS_A_PASS]
-        if BLOCK * routine_cost(ats[0], target).bytes < 4 * allowance:
+        if BLOCK * routine_cost(ats[0], GENERIC).bytes < 4 * allowance:
             blocks.append(p.Block(sums(BLOCK, None), BLOCK))
 
-    def rank(choice: tuple[p.Routine, p.Block | None]) -> tuple[float, float, float]:
+    def rank(choice: tuple[p.Routine, p.Block | None], core: Target) -> tuple[float, float, float]:
         at, block = choice
-        one, many = routine_cost(at, target), block_cost(block, at, target)
+        one, many = routine_cost(at, core), block_cost(block, at, core)
         size = (
             one.bytes + many.bytes + table_bytes([at, block.body if block else ()], specification.sample_bits)
         )
         return 0 if forced == "blocked" else max(size - allowance, 0), many.cycles, one.cycles
 
-    at, block = min(product(ats, blocks), key=rank)
+    # Every 32-bit core takes the generic plan: less unrolling would be slower, even without an FPU.
+    at, block = min(product(ats, blocks), key=lambda choice: rank(choice, GENERIC))
+    if target.word < GENERIC.word:
+        # With so few registers, spilling a block's sums takes longer than loading its samples again.
+        own, block = min(product(ats, least), key=lambda choice: rank(choice, target))
+        at = min(own, at, key=lambda way: routine_cost(way, target).cycles)
     labelled = enumerate(zip(requests, labels, strict=True)) if specification.has_ends else ()
     return p.Program(
         taps=tuple(
