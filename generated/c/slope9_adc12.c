@@ -9,7 +9,8 @@
 #define SLOPE9_ADC12_SIGNED32(word) ((int32_t)(word))
 #else
 #define SLOPE9_ADC12_SIGNED16(word) ((int16_t)((int32_t)(((word) & 0xFFFFu) ^ 0x8000u) - 0x8000))
-#define SLOPE9_ADC12_SIGNED32(word) ((((word) >> 31u) == 0u) ? (int32_t)(word) : (-(int32_t)(~(word)) - 1))
+#define SLOPE9_ADC12_SIGNED32(word) \
+    ((((word) >> 31u) == 0u) ? (int32_t)(word) : ((int32_t)((word) & 0x7FFFFFFFu) - 0x7FFFFFFF - 1))
 #endif
 
 /* On Cortex-M, GCC turns a constant factor into shifts and additions that take longer than the multiplier
@@ -77,8 +78,8 @@ static const int16_t slope9_adc12_norms[8] SLOPE9_ADC12_ROM = {
 static uint32_t slope9_adc12_quotient32(uint32_t sum, uint32_t norm)
 {
     const bool negative = (sum >> 31u) != 0u;
-    const uint32_t size = ((negative ? (~sum + 1u) : sum) + (norm >> 1u)) / norm;
-    return negative ? (~size + 1u) : size;
+    const uint32_t size = ((negative ? (0u - sum) : sum) + (norm >> 1u)) / norm;
+    return negative ? (0u - size) : size;
 }
 
 /* saturate(round(sum * 4/15)), for a sum from -40950 to 40950.
@@ -214,7 +215,7 @@ void slope9_adc12_prime(slope9_adc12_state *s, uint16_t x)
     const uint32_t steady = (uint32_t)newest;
     s->leaving = steady;
     s->m0 = 0u;
-    s->m1 = ~(8u * steady) + 1u;
+    s->m1 = (uint32_t)0u - (8u * steady);
     s->missing = 0u;
     s->next = 0u;
     for (size_t k = 0u; k < 8u; k++) {

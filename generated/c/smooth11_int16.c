@@ -9,7 +9,8 @@
 #define SMOOTH11_INT16_SIGNED32(word) ((int32_t)(word))
 #else
 #define SMOOTH11_INT16_SIGNED16(word) ((int16_t)((int32_t)(((word) & 0xFFFFu) ^ 0x8000u) - 0x8000))
-#define SMOOTH11_INT16_SIGNED32(word) ((((word) >> 31u) == 0u) ? (int32_t)(word) : (-(int32_t)(~(word)) - 1))
+#define SMOOTH11_INT16_SIGNED32(word) \
+    ((((word) >> 31u) == 0u) ? (int32_t)(word) : ((int32_t)((word) & 0x7FFFFFFFu) - 0x7FFFFFFF - 1))
 #endif
 
 /* On Cortex-M, GCC turns a constant factor into shifts and additions that take longer than the multiplier
@@ -82,8 +83,8 @@ static const int16_t smooth11_int16_norms[10] SMOOTH11_INT16_ROM = {
 static uint32_t smooth11_int16_quotient32(uint32_t sum, uint32_t norm)
 {
     const bool negative = (sum >> 31u) != 0u;
-    const uint32_t size = ((negative ? (~sum + 1u) : sum) + (norm >> 1u)) / norm;
-    return negative ? (~size + 1u) : size;
+    const uint32_t size = ((negative ? (0u - sum) : sum) + (norm >> 1u)) / norm;
+    return negative ? (0u - size) : size;
 }
 
 /* saturate(round(sum * 1/429)), for a sum from -18775992 to 18775563.
@@ -222,7 +223,7 @@ void smooth11_int16_prime(smooth11_int16_state *s, int16_t x)
     s->leaving = steady;
     s->m0 = SMOOTH11_INT16_OPAQUE(429u) * steady;
     s->m1 = 0u;
-    s->m2 = ~(SMOOTH11_INT16_OPAQUE(110u) * steady) + 1u;
+    s->m2 = (uint32_t)0u - (SMOOTH11_INT16_OPAQUE(110u) * steady);
     s->missing = 0u;
     s->next = 0u;
     for (size_t k = 0u; k < 10u; k++) {

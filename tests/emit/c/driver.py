@@ -3,7 +3,6 @@
 import re
 import struct
 from fractions import Fraction
-from math import floor
 
 from tests.emit.boards import execute
 from tests.emit.c.cases import LIMITS
@@ -119,11 +118,13 @@ class _Judge:
                 "EDGE_" * at_ends + "ERROR_BOUND", number
             )
         allowed = self.stated("MAX_ERROR", number) if "max_error" in case.options else Fraction(1, 2)
-        assert allowed <= case.options.get("max_error", 1)
+        assert allowed <= Fraction(case.options.get("max_error", 1))
         if "period" in case.options and case.derivs[number] == 0:
             turn = case.options["period"] * case.scales[number]
             low, high = map(int, re.findall(r"Output +(\S+) to (\S+), wrapped", self.header)[0])
-            return high - low + 1 == turn and found == (floor(exact + Fraction(1, 2)) - low) % turn + low
+            miss = (found - exact + turn / 2) % turn - turn / 2
+            is_near = abs(miss) <= allowed if allowed > Fraction(1, 2) else -allowed < miss <= allowed
+            return high - low + 1 == turn and low <= found <= high and is_near
         if allowed > Fraction(1, 2):
             saturated = min(max(exact, LIMITS[type][0]), LIMITS[type][1])
             return max(abs(found - saturated), abs(found - rounded(exact, type))) <= allowed

@@ -5,7 +5,7 @@ import subprocess
 
 import pytest
 
-from sgsym import kernel
+from sgsym import emit_c, kernel
 from sgsym.emit.c import program as p
 from sgsym.emit.c.printing.statements import Printer
 from sgsym.emit.c.schemes import values as v
@@ -98,6 +98,23 @@ def test_constants_in_a_sum_are_not_added_up_in_the_16_bits_of_sdcc(tmp_path):
     assert result_under_sdcc(f"#include <stdint.h>\nunsigned f(void) {{ {body} }}", "f", tmp_path) == 0
 
 
+def test_no_word_is_complemented_for_sdcc_to_get_wrong(tmp_path):
+    require("sdcc", "sstm8")
+    options = {"derivs": (2, 1), "delta": "1/1000", "scale": 3, "target": "avr", "scheme": "straight"}
+    one = case(
+        kernel(4, 2, weights="welch"), "uint16", period=4096, output_type="int32", edges="wrap", **options
+    )
+    (source,) = one.emit(tmp_path, "f")
+    samples = [0, 4095, 2481, 1732]
+    (second,), (first,) = one.exact(samples, "valid")
+    body = f"""
+        static const uint16_t x[] = {{{", ".join(map(str, samples))}}};
+        int32_t y[2];
+        f_at(x, y);
+        return (y[0] != {round(second)}) + (y[1] != {round(first)});"""
+    assert result_under_sdcc(f'#include "{source.name}"\nunsigned f(void) {{ {body} }}', "f", tmp_path) == 0
+
+
 def failures_under_sdcc(one, folder):
     folder.mkdir()
     includes = "".join(f'#include "{path.name}"\n' for path in one.emit(folder, "f", self_test=True))
@@ -138,13 +155,26 @@ def test_names_have_the_prefix_and_no_type_needs_a_char_of_8_bits(cli, tmp_path)
         "--window 25 --degree 6 --type int16 --target cortex-m4 --self-test",
         "--window 9 --degree 2 --type uint32 --period 1000 --derivs 0,1 --target avr --max-error 2",
         "--max-window 9 --degree 2",
+        "--max-window 9 --degree 2 --type int32",
         "--window 3,3 --degree 2",
         "--windows 5:9 --degree 2 --type int16 --target avr",
     ):
         assert cli("emit", "c", *flags.split(), "--name", "own", "--output", tmp_path).status == 0
         text = "".join(path.read_text() for path in tmp_path.iterdir())
         assert {name[:4] for name in re.findall(r"#define (?!SGSYM_OWN_H)(\w+)", text)} == {"OWN_"}
-        assert "int8_t" not in text
+        assert "int8_t" not in text and "~" not in text
+
+
+@pytest.mark.parametrize("k", [kernel(5, 2), kernel(21, 2), kernel(41, 2, 1, offset=20)])
+def test_a_float_filter_is_unrolled_as_far_for_a_core_without_an_fpu(k):
+    def code(target):
+        return emit_c(k, edges="wrap", target=target)["sg.c"].partition("\n")[2]
+
+    def products_in_at(target):
+        return re.search(r"float sg_at\(.*?\n}", code(target), re.DOTALL)[0].count(" * ")
+
+    assert code("cortex-m0") == code("rv32") == code("generic")
+    assert products_in_at("avr") >= products_in_at("generic") > 0
 
 
 def test_lookup_tables_stay_in_an_unos_flash(cli, tmp_path):

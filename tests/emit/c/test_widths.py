@@ -51,6 +51,12 @@ def test_the_widest_are_exact_to_their_ends(tmp_path):
     check_cases("host", cases, tmp_path)
 
 
+def test_shorter_taps_stay_near_on_a_circle(tmp_path):
+    options = {"period": 65535, "max_error": 8, "edges": "constant", "target": "avr", "derivs": (0, 4, 1)}
+    check_cases("host", [case(kernel(15, 5, offset=1), "int32", **options)], tmp_path)
+    assert float(re.search(r"MAX_ERROR_D0 (\S+)", (tmp_path / "f0.h").read_text())[1]) > 1
+
+
 def test_narrow_ranges_at_the_edge_of_a_word_are_exact(tmp_path):
     lowest = (-(2**31), 3 - 2**31)
     check_cases("host", [case(kernel(2, 0), "int32", input_range=lowest)], tmp_path)

@@ -2,6 +2,8 @@
 
 Arithmetic is unsigned, and so defined for every input. A value turns signed only to be widened, shifted,
 compared or multiplied into twice its word, none of which can overflow.
+
+Neither this nor a template prints `~`: on an STM8, SDCC 4.2 may complement one byte of the word twice.
 """
 
 from collections.abc import Sequence
@@ -163,7 +165,7 @@ class ValuePrinter(Listing):
 
         (sign, first), *others = ((sign, addend(term)) for sign, term in terms)
         if sign < 0:
-            first = f"~{first} + 1u" if word else f"-{first}"
+            first = f"{self._addend('0u', word)} - {first}" if word else f"-{first}"
         return space.join([first, *(f"{'+' if sign > 0 else '-'} {text}" for sign, text in others)])
 
     def _factor(self, value: int, word: int) -> str:
