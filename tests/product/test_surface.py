@@ -22,7 +22,8 @@ INPUTS = {
     "dates.csv": "".join(f"2024-01-0{n},{-abs(n - 5)}\n" for n in range(1, 10)),
     "pairs.csv": "x,a,x,b\n" + "".join(f"{n},{n % 3},{2 * n},{n % 2}\n" for n in range(1, 10)),
     "rows.csv": "name,kind,400,402,404,406,408\na,oil,1,3,2,5,4\nb,wax,2,1,4,3,5\n",
-    "taps.c": "int savgol_q15[] = {-2809, 11235, 15916, 11235, -2809};\nint savgol_taps[] = {7, -40, 3, 90, 1};\n",
+    "taps.c": "int savgol_q15[] = {-2809, 11235, 15916, 11235, -2809};\n",
+    "doubt.py": "# Savitzky-Golay second derivative\ntaps = np.array([1, -8, 0, 8, -1]) / 12\n",
 }
 REPORTS = [
     f"coeffs {FIT}",
@@ -34,7 +35,7 @@ REPORTS = [
     "regenerate --check --output {scratch}",
     "verify table {examples}/smoothing.h",
     f"verify python sgsym:savgol_filter {FIT}",
-    "verify table {scratch}/taps.c",
+    "verify table {scratch}/taps.c {scratch}/doubt.py",
     "verify formula 1/m --degree 2",
     f"vectors {FIT}",
     f"analyze {FIT} --band-width 9",
