@@ -7,10 +7,11 @@ from math import factorial, log, sqrt
 import numpy as np
 from numpy.polynomial.hermite import hermval
 
-from sgsym.analysis.response import Floats, crossing, summit
+from sgsym.analysis.response import crossing, summit
 from sgsym.core.errors import ParameterError
 from sgsym.core.parameters import one_of, real_number
 from sgsym.exact.kernel import Kernel
+from sgsym.runtime.shapes import Floats
 
 BANDS = ("gaussian", "lorentzian")
 _WIDEST = 100_000

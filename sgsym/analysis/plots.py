@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from sgsym.analysis.response import Floats, RelativeGain
+from sgsym.analysis.response import RelativeGain
 from sgsym.analysis.units import Units
 from sgsym.exact.kernel import Kernel, describe
 from sgsym.io.figures import literal_label, new_figure
+from sgsym.runtime.shapes import Floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -9,8 +9,8 @@ from numpy.polynomial.polynomial import polyval
 from numpy.typing import ArrayLike, NDArray
 
 from sgsym.exact.kernel import Kernel
+from sgsym.runtime.shapes import Floats
 
-Floats = NDArray[np.float64]
 HALF_POWER = 0.5**0.5
 _ZOOM = np.linspace(0, 1, 33)
 

@@ -15,8 +15,9 @@ from sgsym.cli import options
 from sgsym.core.errors import ParameterError, shown
 from sgsym.core.numerals import read_rational
 from sgsym.files.choices import TIME_UNITS
-from sgsym.files.series import Floats, Series
+from sgsym.files.series import Series
 from sgsym.files.writing.arranging import x_outgrows_floats
+from sgsym.runtime.shapes import Floats
 
 _SECONDS = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1, "min": 60, "h": 3600, "d": 86400}
 _ROUNDING = 1e-9  # of a step, so that 0.3 is three steps of 0.1

@@ -4,7 +4,6 @@ meant to be, and checks it against exact rationals. The files are only read, nev
 Exit status: 0 all are right, 1 some are wrong (or, with --strict, not checked), 2 no table was found."""
 
 import argparse
-import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -24,7 +23,6 @@ sgsym verify table src/ --format json
 sgsym verify table src/ --diff
 sgsym verify table coefficients.csv --window 9 --degree 2 --deriv 1
 """
-_OBJECTS_BETWEEN_COLLECTIONS = 200_000  # at Python's default, an eighth of the time goes on them
 _KEYS = ("window", "degree", "deriv", "offset", "weights", "delta", "order", "ulps", "without_factorial")
 
 
@@ -93,7 +91,6 @@ def run(arguments: argparse.Namespace) -> int:
         raise ParameterError(
             "diff", f"--diff prints a patch, so it cannot go with --format {arguments.format}"
         )
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     search = search_for(*(getattr(arguments, key) for key in _KEYS))
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     report, files = scan(

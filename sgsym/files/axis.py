@@ -26,9 +26,10 @@ from sgsym.files.order import (
     within,
 )
 from sgsym.files.spacing import even_step, mean_step, residuals
-from sgsym.files.values import Floats, bare, checked_numbers, gaps_among, is_gap, loose_number, plain_text
+from sgsym.files.values import bare, checked_numbers, gaps_among, is_gap, loose_number, plain_text
 from sgsym.files.vocabulary import names_a_sweep
 from sgsym.files.x_column import rivals
+from sgsym.runtime.shapes import Floats
 
 _HARMLESS = 1e-9  # of a step: a float that is no coarser loses nothing that a fit would show
 

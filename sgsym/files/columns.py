@@ -15,8 +15,9 @@ from sgsym.files.lines import DATE, EMPTY, NUMBER, WITH_UNIT
 from sgsym.files.records import Spectra
 from sgsym.files.tables import Table
 from sgsym.files.units import split_unit, with_unit
-from sgsym.files.values import Floats, Lines, is_number, shown_mark, to_numbers
+from sgsym.files.values import Lines, is_number, shown_mark, to_numbers
 from sgsym.io.progress import progress
+from sgsym.runtime.shapes import Floats
 
 
 @dataclass(eq=False)

@@ -14,8 +14,9 @@ from numpy.typing import NDArray
 from sgsym.core.errors import InputError, shown
 from sgsym.files.cells import Cells, sampled
 from sgsym.files.choices import TIME_UNITS
-from sgsym.files.values import Floats, Lines, bare, gaps_among, is_gap
+from sgsym.files.values import Lines, bare, gaps_among, is_gap
 from sgsym.io.progress import progress
+from sgsym.runtime.shapes import Floats
 
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 _CLOCK = r"\d+:\d\d(?::\d\d)?(?:[.,]\d+)?(?: ?[ap]m)?"

@@ -14,8 +14,9 @@ from sgsym.files.columns import Column, Frame, number_column
 from sgsym.files.lines import EMPTY, LONGEST_PREAMBLE, NUMBER
 from sgsym.files.order import SHORTEST_RUN, counts, direction, is_strict
 from sgsym.files.tables import Table
-from sgsym.files.values import Floats, plain_text
+from sgsym.files.values import plain_text
 from sgsym.files.vocabulary import names_a_counter
+from sgsym.runtime.shapes import Floats
 
 _START = re.compile(r"start|t0|x0|x ?(?:start|zero|origin)", re.IGNORECASE)
 _INCREMENT = re.compile(r"(?:x ?)?incr(?:ement)?|tinc|dt|delta[ _]?[xt]", re.IGNORECASE)

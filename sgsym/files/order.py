@@ -6,7 +6,8 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
-from sgsym.files.values import Floats, loose_numbers
+from sgsym.files.values import loose_numbers
+from sgsym.runtime.shapes import Floats
 
 SHORTEST_RUN = 5  # noise turns sooner than that
 _JUMP = 3  # steps of the usual size; a smaller step back is jitter, not a new scan

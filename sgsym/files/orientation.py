@@ -16,8 +16,9 @@ from sgsym.files.lines import DATE, NUMBER, TEXT, VALUES
 from sgsym.files.order import SHORTEST_RUN, counts, direction, is_strict, runs_one_way
 from sgsym.files.tables import Table
 from sgsym.files.units import is_unit, with_unit
-from sgsym.files.values import Floats, bare, is_number, loose_numbers
+from sgsym.files.values import bare, is_number, loose_numbers
 from sgsym.files.vocabulary import names_a_counter, names_a_result, names_an_axis
+from sgsym.runtime.shapes import Floats
 
 _FEWEST_IN_A_SPECTRUM = 20
 _FIRST_ROWS = 20

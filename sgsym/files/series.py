@@ -31,10 +31,10 @@ from sgsym.files.records import Spectra
 from sgsym.files.roles import Roles, give_roles
 from sgsym.files.sheets import Sheet
 from sgsym.files.tables import Table
-from sgsym.files.values import Floats as Floats
 from sgsym.files.values import checked_numbers, decimal_mark, usual_gap_numbers
 from sgsym.files.wrapped import wrapped_curve
 from sgsym.io.progress import progress
+from sgsym.runtime.shapes import Floats
 
 
 @dataclass

@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from sgsym.core.numerals import last_place, significant_digits
-from sgsym.files.values import Floats
+from sgsym.runtime.shapes import Floats
 
 _SMALL_BESIDE_THE_STEP = 0.05
 _BLOCK = 2**16

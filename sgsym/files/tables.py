@@ -18,7 +18,8 @@ from sgsym.files.lines import (
     value_count,
     width,
 )
-from sgsym.files.values import Floats, loose_numbers
+from sgsym.files.values import loose_numbers
+from sgsym.runtime.shapes import Floats
 
 _PREAMBLE_LINES = 500
 

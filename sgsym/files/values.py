@@ -13,8 +13,8 @@ from sgsym.core.errors import InputError, shown
 from sgsym.core.numerals import without_grouping
 from sgsym.files.cells import Cells
 from sgsym.files.decimals import bulk_decimals
+from sgsym.runtime.shapes import Floats
 
-Floats = NDArray[np.float64]
 Lines = NDArray[np.int32]
 GAPS = frozenset(
     {"", "-", "--", "---", "\u2014", "?", ".", "null", "nil", "none", "missing", "\\n"}

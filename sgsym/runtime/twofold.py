@@ -14,6 +14,12 @@ def _halves(value: Any) -> tuple[Any, Any]:
     return high, value - high
 
 
+def exact_product(one: Any, other: Any) -> tuple[Any, Any]:
+    """The rounded product, and what the rounding lost."""
+    product, (a, b), (c, d) = one * other, _halves(one), _halves(other)
+    return product, (a * c - product) + a * d + b * c + b * d
+
+
 @dataclass(frozen=True)
 class Twofold:
     high: Any
@@ -35,7 +41,5 @@ class Twofold:
         return self._tidied(total, lost + self.low + other.low)
 
     def __mul__(self, other: "Twofold") -> "Twofold":
-        product = self.high * other.high
-        (a, b), (c, d) = _halves(self.high), _halves(other.high)
-        lost = (a * c - product) + a * d + b * c + b * d
+        product, lost = exact_product(self.high, other.high)
         return self._tidied(product, lost + self.high * other.low + self.low * other.high)

@@ -8,15 +8,14 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 import numpy as np
-from numpy.typing import NDArray
 
 from sgsym.core.errors import InputError, shown
 from sgsym.files.records import Spectra
 from sgsym.files.spectra.curves import even_axis, joined, range_notes
 from sgsym.files.spectra.ordinates import Line, Ordinates, plain_numbers, read_ordinates
 from sgsym.io.decoding import decode
+from sgsym.runtime.shapes import Floats
 
-Floats = NDArray[np.float64]
 _Points = tuple[Floats, Floats, list[str]]  # x, y before its factor, and notes
 MAX_POINTS = 2**25  # a few bytes of repeats can declare any number
 _TABLES = ("XYDATA", "XYPOINTS", "PEAKTABLE", "DATATABLE")

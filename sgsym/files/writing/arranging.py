@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from sgsym.files.cells import sampled
-from sgsym.files.series import Floats, Label, Series
+from sgsym.files.series import Label, Series
 from sgsym.io.progress import progress
+from sgsym.runtime.shapes import Floats
 
 BLOCK_CELLS = 8192  # few enough for the work on their digits to stay in the cache
 _ERROR_SUFFIX = " (standard error)"

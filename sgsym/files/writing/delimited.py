@@ -5,10 +5,10 @@ from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
-from sgsym.files.series import Floats
 from sgsym.files.values import is_number
 from sgsym.files.writing.arranging import Table, Texts
 from sgsym.files.writing.digits import Bytes, float_rows, squeezed
+from sgsym.runtime.shapes import Floats
 
 _SIGNED = re.compile(r"\n[^\S\n]*[-+]")
 

@@ -11,7 +11,9 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from sgsym.runtime.shapes import Floats
+from sgsym.runtime.twofold import exact_product
+
 Integers = NDArray[np.int64]
 Bytes = NDArray[np.uint8]
 
@@ -30,19 +32,12 @@ def _scales() -> tuple[Floats, Floats]:
     return np.array(list(map(float, powers))), np.array([float(p - Fraction(float(p))) for p in powers])
 
 
-def _halves(values: Floats) -> tuple[Floats, Floats]:
-    """Veltkamp's split into two parts of 26 bits, whose products are exact."""
-    spread = values * (2**27 + 1)
-    high = spread - (spread - values)
-    return high, values - high
-
-
 def _shortest(sizes: Floats) -> tuple[Integers, Integers, NDArray[np.bool_]]:
     """The shortest digits of positive values, padded to 17; their exponents; and whether they are certain."""
     exponents = np.floor(np.log10(sizes)).astype(np.int64)
     scale, scale_rest = (part[exponents - _EXPONENTS.start] for part in _scales())
-    scaled, (a, b), (c, d) = sizes * scale, _halves(sizes), _halves(scale)
-    rest = ((a * c - scaled) + a * d + b * c) + b * d + sizes * scale_rest
+    scaled, lost = exact_product(sizes, scale)
+    rest = lost + sizes * scale_rest
     hundreds = scaled.astype(np.int64) // 100 * 100
     rest += scaled.astype(np.int64) - hundreds
     mantissas = np.frexp(sizes)[0]

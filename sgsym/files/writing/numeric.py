@@ -8,10 +8,11 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from sgsym.files.series import Floats, Series
+from sgsym.files.series import Series
 from sgsym.files.writing.arranging import BLOCK_CELLS, Result, labels_of, x_outgrows_floats
 from sgsym.files.writing.digits import float_rows, squeezed
 from sgsym.io.progress import progress
+from sgsym.runtime.shapes import Floats
 
 
 @dataclass

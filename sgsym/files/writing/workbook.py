@@ -6,9 +6,9 @@ from typing import Any, BinaryIO
 
 from sgsym.core.errors import InputError
 from sgsym.core.extras import import_extra
-from sgsym.files.series import Floats
 from sgsym.files.workbooks import LARGEST_SHEET
 from sgsym.files.writing.arranging import Table, Texts
+from sgsym.runtime.shapes import Floats
 
 _NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
